@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+RUST := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -path '*/src/*' -name '*.rs')
+
+.PHONY: build demo test lint bench dist
+
+build: .venv/built
+
+demo: build
+	$(BIN)/vario fit configs/oilsands.toml --out out/oilsands
+
+test: build .venv/test
+	cargo test --release
+	$(BIN)/pytest
+
+lint: build .venv/lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	cargo fmt --all --check
+	PYO3_PYTHON=$(CURDIR)/$(BIN)/python cargo clippy --workspace --all-targets -- -D warnings
+
+bench: build .venv/bench
+	$(BIN)/python tests/bench/run.py $(ONLY)
+
+dist: .venv/ready
+	$(BIN)/maturin build --release --sdist --out dist
+
+.venv/ready:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet 'pip>=25.1' 'maturin>=1.9,<2'
+	touch $@
+
+.venv/built: .venv/ready pyproject.toml $(RUST)
+	VIRTUAL_ENV=$(CURDIR)/.venv $(BIN)/maturin develop --release --quiet
+	touch $@
+
+.venv/test .venv/lint .venv/bench: .venv/ready pyproject.toml
+	$(BIN)/pip install --quiet --group $(@F)
+	touch $@

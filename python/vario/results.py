@@ -1,0 +1,16 @@
+from typing import Any
+
+import numpy as np
+
+
+class Result:
+    """Base of the frozen dataclasses that the API returns: their arrays are read-only, also after pickling."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        Result.__post_init__(self)

@@ -1,0 +1,138 @@
+use serde::Serialize;
+
+use crate::geometry::Point;
+use crate::pairs::{Batch, Convention, Direction, PAIRS, Search, Selection, Sink, Tiles};
+use crate::simd::{Buffer, Lanes, Task};
+use crate::{Control, Result, SimdLevel};
+
+/// A random sample of the pairs of a direction, as rows of the input.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Cloud {
+    pub tails: Vec<u32>,
+    pub heads: Vec<u32>,
+    /// How many pairs there were to choose from.
+    pub pairs: u64,
+}
+
+/// At most `limit` pairs, drawn evenly from one lag of a direction or from all. Memory follows `limit`.
+pub fn cloud(
+    points: &[Point],
+    direction: &Direction,
+    lag: Option<usize>,
+    limit: usize,
+    seed: u64,
+    control: &Control,
+) -> Result<Cloud> {
+    crate::error::require(
+        lag.is_none_or(|lag| lag <= direction.lags.count),
+        "the lag number",
+        "too high",
+        "give 0..lags",
+    )?;
+    let search = Search::new(points, &[*direction], Convention::Native, control)?;
+    SimdLevel::best().run(&Pass { search: &search, lag, limit, seed, control })?
+}
+
+struct Pass<'a> {
+    search: &'a Search,
+    lag: Option<usize>,
+    limit: usize,
+    seed: u64,
+    control: &'a Control,
+}
+
+/// The pairs with the lowest lottery numbers so far, as (number, tail, head).
+#[derive(Default)]
+struct Draw {
+    kept: Vec<(u64, u32, u32)>,
+    pairs: u64,
+}
+
+impl Draw {
+    /// Keeps the `limit` lowest, and returns the number that a newcomer has to beat.
+    fn trim(&mut self, limit: usize) -> u64 {
+        if self.kept.len() <= limit {
+            return u64::MAX;
+        }
+        let bar = self.kept.select_nth_unstable(limit).1.0;
+        self.kept.truncate(limit);
+        bar
+    }
+}
+
+impl Task for &Pass<'_> {
+    type Output = Result<Cloud>;
+
+    fn run<S: Lanes>(self, simd: S) -> Self::Output {
+        let tiles = Tiles::new(self.search.tree.len(), 4 * self.limit);
+        let parts = self.search.run(simd, tiles, 0..tiles.count, self.control, || Lottery {
+            pass: self,
+            selection: Selection::new(simd),
+            forward: Buffer::filled(simd, PAIRS, 0.0),
+            draw: Draw::default(),
+            bar: u64::MAX,
+        })?;
+        let mut all = Draw::default();
+        for part in parts {
+            all.pairs += part.pairs;
+            all.kept.extend(part.kept);
+            all.trim(self.limit);
+        }
+        all.kept.sort_unstable();
+        let (tails, heads) = all.kept.iter().map(|&(_, tail, head)| (tail, head)).unzip();
+        Ok(Cloud { tails, heads, pairs: all.pairs })
+    }
+}
+
+struct Lottery<'a, S: Lanes> {
+    pass: &'a Pass<'a>,
+    selection: Selection<S>,
+    forward: Buffer<S>,
+    draw: Draw,
+    bar: u64,
+}
+
+impl<S: Lanes> Sink for Lottery<'_, S> {
+    type Sums = Draw;
+
+    fn add(&mut self, batch: &Batch) {
+        let (&Pass { search, lag, limit, seed, .. }, segments) = (self.pass, &batch.window.segments);
+        let wanted = lag.map_or(0..segments.count, |lag| segments.lags[lag].clone());
+        if batch.last < wanted.start || batch.first >= wanted.end {
+            return;
+        }
+        let low = wanted.start.checked_sub(1).map_or(-1.0, |edge| segments.squared_edges[edge]);
+        let high = segments.squared_edges[wanted.end - 1];
+        self.selection.select(batch);
+        self.selection.gather_forward(batch, &[], &mut self.forward);
+        let mut pairs = self.selection.squared.numbers().iter().zip(self.forward.numbers());
+        self.selection.for_each(batch, |row, partner| {
+            let Some((_, &forward)) = pairs.next().filter(|&(&squared, _)| squared > low && squared <= high) else {
+                return;
+            };
+            let (a, b) = (search.tree.records[row], search.tree.records[partner]);
+            let number = scramble(scramble(seed) ^ (u64::from(a.min(b)) << 32 | u64::from(a.max(b))));
+            self.draw.pairs += 1;
+            if number < self.bar {
+                let onward = if forward == 0.5 { number & 1 == 1 } else { forward == 1.0 };
+                self.draw.kept.push(if onward { (number, a, b) } else { (number, b, a) });
+            }
+        });
+        if self.draw.kept.len() > 2 * limit {
+            self.bar = self.draw.trim(limit);
+        }
+    }
+
+    fn take(&mut self) -> Draw {
+        self.bar = u64::MAX;
+        std::mem::take(&mut self.draw)
+    }
+}
+
+/// The SplitMix64 mixer: a pair's lottery number must not depend on when the search meets it.
+fn scramble(x: u64) -> u64 {
+    let x = x.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ x >> 31
+}

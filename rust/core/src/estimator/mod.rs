@@ -1,0 +1,16 @@
+//! Measures of spatial continuity: what each pair adds, how it is summed, and how sums become estimates.
+
+mod binning;
+mod cloud;
+mod directional;
+mod grid;
+mod map;
+mod measure;
+mod terms;
+
+pub use cloud::{Cloud, cloud};
+pub use directional::{Experiment, Plan};
+pub use grid::grid_sums;
+pub use map::map_sums;
+pub use measure::{Estimate, Measure, Sums, Variogram};
+pub(crate) use terms::{Columns, Terms};

@@ -1,0 +1,2 @@
+mod variograms;
+pub use variograms::{kernel_sums, local_variograms};

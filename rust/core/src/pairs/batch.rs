@@ -1,0 +1,62 @@
+use super::Window;
+use crate::geometry::{LEAF, Point};
+use crate::simd::{Lanes, TINY, Vector};
+
+/// The most partners in a batch; a batch's scratch arrays then stay in the first-level cache.
+pub(super) const PARTNERS: usize = 24;
+/// The most pairs in a batch.
+pub(crate) const PAIRS: usize = PARTNERS * LEAF;
+
+/// The samples of one leaf, by coordinate, in a window's frame.
+#[repr(align(64))]
+pub(crate) struct Rows(pub [[f64; LEAF]; 3]);
+
+/// A sample that pairs with a leaf, placed in the same frame.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Partner {
+    pub place: Point,
+    pub sample: usize,
+}
+
+/// Every pair between the samples of a leaf and some partners.
+pub(crate) struct Batch<'a> {
+    pub direction: usize,
+    pub window: &'a Window,
+    pub rows: &'a Rows,
+    /// The first sample of the leaf.
+    pub start: usize,
+    pub partners: &'a [Partner],
+    /// No pair lies before the `first` segment or after the `last`.
+    pub first: usize,
+    pub last: usize,
+    /// Whether every pair passes the direction's tests.
+    pub whole: bool,
+    /// Whether every sample has the same third coordinate in the frame.
+    pub flat: bool,
+}
+
+impl Batch<'_> {
+    /// From the rows at `row` to a partner.
+    #[inline(always)]
+    pub fn separation<S: Lanes>(&self, simd: S, partner: &Partner, row: usize) -> [Vector<S>; 3] {
+        let [x, y, z] = &self.rows.0;
+        [
+            Vector::splat(simd, partner.place[0]) - Vector::load(simd, x, row),
+            Vector::splat(simd, partner.place[1]) - Vector::load(simd, y, row),
+            Vector::splat(simd, partner.place[2]) - Vector::load(simd, z, row),
+        ]
+    }
+
+    #[inline(always)]
+    pub fn squared_distance<S: Lanes>(&self, simd: S, partner: &Partner, row: usize, flat: bool) -> Vector<S> {
+        let [x, y, z] = self.separation(simd, partner, row);
+        let plan = y.mul_add(y, x.mul_add(x, x.like(TINY)));
+        if flat { plan } else { z.mul_add(z, plan) }
+    }
+
+    /// The leaf's part of a column that is in tree order.
+    #[inline(always)]
+    pub fn leaf_of<'a>(&self, column: &'a [f64]) -> &'a [f64; LEAF] {
+        column[self.start..].first_chunk().expect("columns are padded to whole leaves")
+    }
+}

@@ -1,0 +1,20 @@
+//! The one pair search behind every measure, map and local variogram.
+//!
+//! Each leaf of a k-d tree meets the later samples within reach. The leaf's box bounds the distance to such a
+//! partner, and may accept or reject it for a direction outright. Partners with the same verdict and the same
+//! few lags are gathered into a batch, which a sink then sums without a branch or a scatter.
+
+mod batch;
+mod direction;
+mod screen;
+mod search;
+mod segments;
+mod selection;
+mod window;
+
+pub(crate) use batch::{Batch, PAIRS};
+pub use direction::{Convention, Direction, Lags, Tolerance};
+pub(crate) use search::{Search, Sink, Tiles};
+pub(crate) use segments::Segments;
+pub(crate) use selection::Selection;
+pub(crate) use window::Window;

@@ -1,0 +1,53 @@
+//! What the box of a leaf says about all its pairs with a partner, before any of them is formed.
+
+use super::window::{Section, Window};
+use crate::simd::{Lanes, TINY, Vector};
+
+pub(super) struct Verdict<S: Lanes> {
+    /// Bounds on the squared distance.
+    pub nearest: Vector<S>,
+    pub farthest: Vector<S>,
+    /// A bit per lane: some pair may be accepted.
+    pub possible: u8,
+    /// A bit per lane: every pair passes the direction's tests, and most are within reach.
+    pub whole: u8,
+}
+
+/// Judges the separations that lie within `half` of `offset`, both in the window's frame.
+#[inline(always)]
+pub(super) fn screen<S: Lanes>(window: &Window, offset: [Vector<S>; 3], half: [Vector<S>; 3]) -> Verdict<S> {
+    let [along, across, up] = offset;
+    let (along_low, along_high) = squared_span(along, half[0]);
+    let (across_low, across_high) = squared_span(across, half[1]);
+    let (up_low, up_high) = squared_span(up, half[2]);
+    let (plan_low, plan_high) = (along_low + across_low, along_high + across_high);
+    let (nearest, farthest) = (plan_low + up_low, plan_high + up_high);
+    let reach = window.segments.squared_reach();
+    let mut possible = nearest.le(up.like(reach));
+    let mut whole = farthest.le(up.like(1.5 * reach));
+    if window.section != Section::Open {
+        let ((ahead_low, ahead_high), (off_low, off_high)) = match window.section {
+            Section::Steep => ((up_low, up_high), (plan_low, plan_high)),
+            Section::Oblique => {
+                let (low, high) = ((plan_low + up.like(TINY)).root(), (plan_high + up.like(TINY)).root());
+                let low = along.abs().le(half[0] + up.like(window.slack)).select(up.like(0.0) - high, low);
+                let spread = (high - low).mul_add(up.like(0.5), high * up.like(4e-12));
+                let (ahead, off) = window.in_section(along, (high + low) * up.like(0.5), up);
+                let (sin, cos) = (up.like(window.dip.0.abs()), up.like(window.dip.1.abs()));
+                let (ahead_half, off_half) = (spread.mul_add(cos, half[2] * sin), spread.mul_add(sin, half[2] * cos));
+                (squared_span(ahead, ahead_half), squared_span(off, off_half))
+            }
+            _ => ((plan_low, plan_high), (up_low, up_high)),
+        };
+        let (plan, section) = (&window.plan, &window.section_wedge);
+        possible = possible & plan.holds(along_high, across_low) & section.holds(ahead_high, off_low);
+        whole = whole & plan.holds(along_low, across_high) & section.holds(ahead_low, off_high);
+    }
+    Verdict { nearest, farthest, possible: possible.bits(), whole: whole.bits() }
+}
+
+#[inline(always)]
+fn squared_span<S: Lanes>(centre: Vector<S>, half: Vector<S>) -> (Vector<S>, Vector<S>) {
+    let size = centre.abs();
+    ((size - half).max(size.like(0.0)).square(), (size + half).square())
+}

@@ -1,0 +1,47 @@
+use std::ops::Range;
+
+/// Cells of squared distance in the look-up table.
+pub(crate) const CELLS: usize = 2048;
+
+/// The distance axis, cut at every lag edge. Segments never overlap, so a pair is summed once, and a lag is a
+/// run of segments. The segment after the last edge is out of reach.
+pub(crate) struct Segments {
+    /// The squared upper edge of each segment, ascending, then infinities for kernels that read ahead.
+    pub squared_edges: Vec<f64>,
+    pub lags: Vec<Range<usize>>,
+    pub count: usize,
+    /// The segment at the start of each cell.
+    table: Vec<u16>,
+    pub cells_per_squared: f64,
+}
+
+impl Segments {
+    pub fn new(intervals: &[(f64, f64)]) -> Self {
+        let mut edges: Vec<f64> = intervals.iter().flat_map(|&(low, high)| [low, high]).filter(|&e| e > 0.0).collect();
+        edges.sort_by(f64::total_cmp);
+        edges.dedup();
+        let after = |edge: f64| edges.partition_point(|&other| other <= edge);
+        let lags = intervals.iter().map(|&(low, high)| after(low)..after(high).max(after(low))).collect();
+        let mut squared_edges: Vec<f64> = edges.iter().map(|edge| edge * edge).collect();
+        let count = edges.len();
+        let cells_per_squared = (CELLS as f64 - 2.0) / squared_edges[count - 1];
+        let table = (0..CELLS)
+            .map(|cell| squared_edges.partition_point(|&edge| edge * cells_per_squared < cell as f64) as u16)
+            .collect();
+        squared_edges.extend([f64::INFINITY; 16]);
+        Self { squared_edges, lags, count, table, cells_per_squared }
+    }
+
+    pub fn squared_reach(&self) -> f64 {
+        self.squared_edges[self.count - 1]
+    }
+
+    #[inline(always)]
+    pub fn at_cell(&self, cell: usize) -> usize {
+        usize::from(self.table[cell % CELLS])
+    }
+
+    pub fn containing(&self, squared: f64) -> usize {
+        self.squared_edges[..self.count].partition_point(|&edge| edge < squared)
+    }
+}
