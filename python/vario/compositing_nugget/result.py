@@ -1,0 +1,117 @@
+import json
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vario.arrays import Floats, Integers, Table, as_floats
+from vario.compositing_nugget.dispersion import SHAPES, Dispersion
+from vario.compositing_nugget.runs import Regularisation
+from vario.io.output import csv_text
+from vario.results import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COLUMNS = ("multiple", "length", "count", "variance", "fitted_variance", "implied_nugget")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Nugget(Result):
+    """A nugget plus one structure, which together have the samples' variance as their sill."""
+
+    nugget: float
+    """In the variable's units squared, for samples of `length`."""
+    range: float
+    variance: float
+    variable: str
+    type: str
+    method: str
+    range_searched: bool
+    length: float
+    samples: int
+    regularisation: Regularisation | None
+    """None if the samples were all of one length."""
+    multiples: Integers
+    composite_counts: Integers
+    """How many composites of each multiple fit end to end."""
+    composite_variances: Floats
+    semivariogram: Floats
+    """Down the holes, at one sample length, two, and on."""
+    pairs: Integers
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return (
+            f"Nugget({self.variable!r}, nugget={self.nugget:.4g}, {self.type} range={self.range:.4g}, "
+            f"variance={self.variance:.4g})"
+        )
+
+    @property
+    def composite_lengths(self) -> Floats:
+        return self.multiples.astype(np.float64) * self.length
+
+    @property
+    def fitted_variances(self) -> Floats:
+        return self.variance * self._dispersion.predicted(self.nugget / self.variance, self.range / self.length)
+
+    def implied_nuggets(self, range: float | None = None) -> Floats:
+        """The nugget that each multiple gives by itself, with the fitted range or another."""
+        return self.variance * self._dispersion.implied_nuggets((range or self.range) / self.length)
+
+    def slope(self, range: float) -> float:
+        """Of the implied nuggets against composite length. It is near zero at the right range."""
+        return self.variance * self._dispersion.trend(range / self.length)[0] / self.length
+
+    def gamma(self, distance: Table) -> Floats:
+        """The fitted semivariogram along the holes."""
+        distance = np.abs(as_floats(distance, "distance"))
+        structure = (self.variance - self.nugget) * SHAPES[self.type](distance / self.range)
+        return np.where(distance == 0, 0.0, self.nugget + structure)
+
+    def json(self) -> str:
+        keys = ("variable", "nugget", "range", "variance", "type", "method", "range_searched", "length", "samples")
+        rows = [[None if np.isnan(cell) else cell for cell in row] for row in self._rows()]
+        content = {"format": "vario-nugget", "version": 1} | {key: getattr(self, key) for key in keys}
+        content["regularisation"] = self.regularisation and asdict(self.regularisation)
+        content["composites"] = [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
+        content["warnings"] = self.warnings
+        return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+    def csv(self) -> str:
+        """One row per multiple."""
+        return csv_text(_COLUMNS, self._rows())
+
+    def summary(self) -> str:
+        lines = [
+            f"{self.variable}: {self.samples:,} samples of length {self.length:g}, in composites of "
+            f"{self.multiples[0]} to {self.multiples[-1]} ({self.method.replace('_', ' ')})",
+            f"  nugget    {self.nugget:.4g} ({self.nugget / self.variance:.0%} of the variance)",
+            f"  range     {self.range:.4g} ({self.type}, {'searched' if self.range_searched else 'given'})",
+            f"  variance  {self.variance:.4g}",
+        ]
+        if done := self.regularisation:
+            lines.append(
+                f"Mixed lengths were regularised first: {done.kept:,} samples kept, {done.composited:,} composited "
+                f"into {done.composites:,}, and {done.too_long:,} left out as too long."
+            )
+        return "\n".join(lines)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The variances of the composites, measured and fitted."""
+        from vario.plot.nugget import draw_variances
+        from vario.plot.style import axes_or_new
+
+        ax = axes_or_new(ax)
+        draw_variances(ax, self)
+        return ax
+
+    @property
+    def _dispersion(self) -> Dispersion:
+        shares = self.composite_variances / self.variance
+        return Dispersion(self.multiples, shares, self.type, at_mean_separation=self.method == "published")
+
+    def _rows(self) -> list[tuple[float, ...]]:
+        measured = (self.multiples, self.composite_lengths, self.composite_counts, self.composite_variances)
+        columns = (*measured, self.fitted_variances, self.implied_nuggets())
+        return list(zip(*(column.tolist() for column in columns), strict=True))
