@@ -75,8 +75,11 @@ def open_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
     """The file as a stream of text whose lines end in a line feed. A byte-order mark overrules `encoding`."""
     head = first_bytes(path)
     encoding = _evident_encoding(head) or encoding
-    if head.startswith((b"\x1f\x8b", b"PK\x03\x04")) or (encoding is None and b"\0" in head):
-        raise InputError(f"{path} is not a text file; if it is compressed, unpack it, or else export it as text")
+    if head.startswith((b"\x1f\x8b", b"PK\x03\x04")):
+        raise InputError(f"{path} is compressed; unpack it")
+    if encoding is None and b"\0" in head:
+        line = head.count(b"\n", 0, head.index(b"\0")) + 1
+        raise InputError(f"{path}, line {line} holds a NUL byte, so it is damaged or not text; export it again as text")
     try:
         "".encode(encoding or "utf-8")
     except (LookupError, ValueError):

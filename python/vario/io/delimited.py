@@ -51,7 +51,8 @@ class Delimited(TextSource):
         lines = head[: (header_row or 0) + HEAD_ROWS]
         text = "".join(lines)
         ranked = []
-        for delimiter in [d for d in delimiters if d in text or d == delimiters[-1]]:
+        # An absent comma is tried too: it reads a single column whose cells hold spaces.
+        for delimiter in [d for d in delimiters if d in text or d in (",", delimiters[-1])]:
             rows = [row for row in self._split(lines, 1, delimiter) if filled(row[1])]
             if not rows:
                 continue
@@ -60,7 +61,7 @@ class Delimited(TextSource):
             regular = 2 * len(data_rows(body, layout, self.where, last=False, strict=False)) >= len(body)
             several = len(layout.names) > 1
             named = regular and bool(layout.header)
-            rank = (named and layout.numeric > 0, named and several, 0 if named else layout.numeric, regular, several)
+            rank = (named and layout.numeric > 0, named and several, 0 if named else layout.numeric, regular)
             if rank[0] and several:
                 return delimiter, layout
             ranked.append((rank, delimiter, layout))

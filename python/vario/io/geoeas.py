@@ -24,7 +24,8 @@ def find_header(head: Sequence[str]) -> tuple[int, list[int]] | None:
             continue
         named = list(islice((i for i in range(at + 1, len(head)) if head[i].strip()), int(count[1])))
         names = [_SEPARATORS.split(head[i].strip()) for i in named]
-        if len(names) < int(count[1]) or 2 * sum(is_text(words[0]) for words in names) <= len(names):
+        wordy = sum(is_text(head[i]) and is_text(words[0]) for i, words in zip(named, names, strict=True))
+        if len(names) < int(count[1]) or 2 * wordy <= len(names):
             return None
         # A plain table may start its first row with a whole number too, but then all its rows look alike.
         alike = count[2] and all(len(words) == len(_SEPARATORS.split(line.strip())) for words in names)

@@ -106,7 +106,7 @@ class NumberReader:
         return np.fromiter(map(distinct.__getitem__, cells), np.float64, len(cells))
 
     def _value(self, text: str) -> float:
-        if self.mark == "." and text.replace(".", "", 1).isdecimal():
+        if self.mark == "." and text.removeprefix("-").replace(".", "", 1).isdecimal():
             return float(text)
         text = trimmed(text)
         if text.lower() in self._missing:

@@ -13,7 +13,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from vario.arrays import Floats, Integers
+from vario.arrays import Floats
 from vario.errors import InputError, suggestion, warn
 from vario.io import geoeas, parquet, workbook
 from vario.io.decoding import first_bytes, is_guessed
@@ -100,8 +100,9 @@ class TableFile:
         """Streams the file, keeping these columns of all rows or of the first `limit`."""
         number_readers = {column: self._number_reader(column) for column in numbers}
         label_readers = {column: LabelReader() for column in labels}
-        values: dict[int, list[Floats]] = {column: [] for column in number_readers}
-        codes: dict[int, list[Integers]] = {column: [] for column in label_readers}
+        # These grow in place, where joining a list of blocks would need the memory twice.
+        values = {column: bytearray() for column in number_readers}
+        codes = {column: bytearray() for column in label_readers}
         marks = {column: reader.mark for column, reader in number_readers.items()}
         lines: list[Sequence[int]] = []
         rows = 0
@@ -110,10 +111,10 @@ class TableFile:
                 keep = slice(None if limit is None else limit - rows)
                 for column, reader in number_readers.items():
                     place = partial(self._cell_place, block.lines, column)
-                    values[column].append(reader.read(block.numbers[column][keep], place))
+                    values[column] += reader.read(block.numbers[column][keep], place).tobytes()
                     marks[column] = reader.mark
                 for column, labeller in label_readers.items():
-                    codes[column].append(labeller.read(block.labels[column][keep]))
+                    codes[column] += labeller.read(block.labels[column][keep]).tobytes()
                 lines.append(_compact(block.lines[keep]))
                 rows += len(lines[-1])
                 if rows == limit:
@@ -123,8 +124,8 @@ class TableFile:
                 f"{self.path.name} has no rows of data below its names; check the file and data.header_row"
             )
         return Cells(
-            {column: np.concatenate(values.pop(column)) for column in number_readers},
-            {column: Labels(np.concatenate(codes.pop(column)), of.names) for column, of in label_readers.items()},
+            {column: np.frombuffer(values[column], np.float64) for column in number_readers},
+            {column: Labels(np.frombuffer(codes[column], np.int64), of.names) for column, of in label_readers.items()},
             rows,
             self._source.where,
             lines,

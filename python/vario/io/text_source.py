@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vario.io.decoding import END_OF_FILE, open_text
 from vario.io.layout import FOOT_ROWS
@@ -17,6 +18,8 @@ BLANKS = " "
 """As a delimiter: any run of spaces and tabs."""
 
 _SWAP_MARKS = str.maketrans(".,", ",.")
+_BLANK_AS_NAN, _NA_AS_NAN = "nAn", "nAN"
+"""Spellings of NaN that nobody writes, so that they can be undone in labels."""
 
 
 def head_lines(path: Path, encoding: str | None, count: int) -> list[str]:
@@ -84,21 +87,40 @@ class TextSource(Source):
             return None
         # Unwanted columns are parsed too, as one character, so that a ragged row is noticed.
         kinds = ["O" if c in labels else "f8" if c in numbers else "U1" for c in range(len(self.names))]
+        table = self._loaded(text.translate(_SWAP_MARKS).split("\n") if swap else lines, kinds)
+        respell = table is None and _BLANK_AS_NAN not in text and _NA_AS_NAN not in text
+        if respell:
+            table = self._loaded(self._with_nans(text.translate(_SWAP_MARKS) if swap else text).split("\n"), kinds)
+        if table is None or len(table) != len(lines):
+            return None
+        if np.all([np.isnan(table[str(column)]) for column in parsed], axis=0).any():
+            return None  # a row with no number may be a blank one or a comment
+
+        def as_written(cells: list[str]) -> list[str]:
+            if not swap and not respell:
+                return cells
+            written = {cell: cell.translate(_SWAP_MARKS) if swap else cell for cell in set(cells)}
+            if respell:
+                written = {c: w.replace(_BLANK_AS_NAN, "").replace(_NA_AS_NAN, "NA") for c, w in written.items()}
+            return list(map(written.__getitem__, cells))
+
+        texts = {column: as_written(table[str(column)].tolist()) for column in labels}
+        values = {column: table[str(column)] if column in parsed else texts[column] for column in numbers}
+        return Block(range(first_line, first_line + len(lines)), values, texts)
+
+    def _loaded(self, lines: list[str], kinds: list[str]) -> NDArray[np.void] | None:
+        dtype = np.dtype([(str(column), kind) for column, kind in enumerate(kinds)])
+        delimiter = None if self.delimiter == BLANKS else self.delimiter
         try:
-            table = np.loadtxt(
-                text.translate(_SWAP_MARKS).split("\n") if swap else lines,
-                dtype=[(str(column), kind) for column, kind in enumerate(kinds)],
-                delimiter=None if self.delimiter == BLANKS else self.delimiter,
-                comments=None,
-                quotechar='"',
-                ndmin=1,
-            )
+            return np.loadtxt(lines, dtype, delimiter=delimiter, comments=None, quotechar='"', ndmin=1)
         except ValueError:
             return None
-        if len(table) != len(lines):
-            return None
-        texts = {column: table[str(column)].tolist() for column in labels}
-        if swap:
-            texts = {column: [cell.translate(_SWAP_MARKS) for cell in cells] for column, cells in texts.items()}
-        values = {column: table[str(column)].copy() if column in parsed else texts[column] for column in numbers}
-        return Block(range(first_line, first_line + len(lines)), values, texts)
+
+    def _with_nans(self, text: str) -> str:
+        """Blank and NA cells as NaN, the only spelling of missing that NumPy reads."""
+        mark = str(self.delimiter)
+        for before, after in ((mark, mark), (mark, mark), (mark, "\n")):  # twice: neighbours share a delimiter
+            text = text.replace(before + "NA" + after, before + _NA_AS_NAN + after)
+            if mark != BLANKS:
+                text = text.replace(before + after, before + _BLANK_AS_NAN + after)
+        return text
