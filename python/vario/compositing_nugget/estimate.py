@@ -134,6 +134,8 @@ def _limits(dispersion: Dispersion, given: float | None, length: float) -> metho
         raise InputError(
             f"range is {given:g}, too short to tell from a nugget; give at least {needed * length:.3g}{cure}"
         )
+    if given > 1e9 * length:
+        raise InputError(f"range is {given:g}, too long for samples of length {length:g}; check its unit")
     return given / length, given / length
 
 
