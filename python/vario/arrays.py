@@ -35,7 +35,9 @@ def as_floats(data: Table, what: str) -> Floats:
 
 def as_coordinates(data: Table, what: str = "coords") -> Floats:
     """An (n, 1 to 3) array of finite coordinates."""
-    array = np.column_stack(list(as_columns(data, what).values())) if isinstance(data, Mapping) else as_floats(data, what)
+    array = (
+        np.column_stack(list(as_columns(data, what).values())) if isinstance(data, Mapping) else as_floats(data, what)
+    )
     array = array[:, None] if array.ndim == 1 else array
     if array.ndim != 2 or not 1 <= array.shape[1] <= 3:
         raise InputError(f"{what} has shape {array.shape}; give one row per point and one to three columns")
@@ -46,11 +48,11 @@ def as_coordinates(data: Table, what: str = "coords") -> Floats:
 
 
 def in_space(coords: Floats) -> Floats:
-    """Coordinates as east, north, up. A single one runs north, so that it lies along the major axis."""
+    """Coordinates as east, north, up, with zeros for those not given."""
     if coords.shape[1] == 3:
         return np.ascontiguousarray(coords)
     points = np.zeros((len(coords), 3))
-    points[:, 2 - coords.shape[1] : 2] = coords
+    points[:, : coords.shape[1]] = coords
     return points
 
 

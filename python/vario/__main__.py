@@ -1,0 +1,3 @@
+from vario.cli import main
+
+main()

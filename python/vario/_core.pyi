@@ -1,0 +1,77 @@
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Plain: TypeAlias = Mapping[str, Any]
+_Runner: TypeAlias = tuple[int, Callable[[float], object]]
+_Summed: TypeAlias = tuple[_Floats, list[float]]
+
+VERSION: str
+
+def simd_levels() -> list[Literal["avx512", "avx2", "neon", "plain"]]: ...
+def directional_sums(
+    runner: _Runner, points: _Floats, columns: Sequence[_Floats], plan: _Plain, part: tuple[int, int]
+) -> _Summed: ...
+def grid_sums(
+    runner: _Runner,
+    shape: Sequence[int],
+    columns: Sequence[_Floats],
+    variograms: Sequence[_Plain],
+    offsets: Sequence[Sequence[int]],
+) -> _Summed: ...
+def map_sums(
+    runner: _Runner,
+    points: _Floats,
+    columns: Sequence[_Floats],
+    variogram: _Plain,
+    cell: Sequence[float],
+    lags: Sequence[int],
+    convention: Literal["native", "gslib"],
+) -> _Summed: ...
+def estimates(measure: str, sums: _Floats, centres: Sequence[float]) -> _Floats: ...
+def cloud(runner: _Runner, points: _Floats, direction: _Plain, lag: int | None, limit: int, seed: int) -> _Plain: ...
+def local_variograms(
+    runner: _Runner,
+    points: _Floats,
+    values: _Floats,
+    anchors: _Floats,
+    bandwidth: float,
+    measure: str,
+    directions: Sequence[_Plain],
+) -> _Floats: ...
+def kernel_sums(
+    runner: _Runner,
+    points: _Floats,
+    columns: Sequence[_Floats],
+    classes: NDArray[np.uint32],
+    anchors: _Floats,
+    bandwidth: float,
+) -> _Floats: ...
+def neighbourhoods(
+    runner: _Runner,
+    points: _Floats,
+    targets: _Floats,
+    count: int,
+    reach: float,
+    groups: tuple[Sequence[int], Sequence[int]] | None,
+) -> list[list[int]]: ...
+def validate_model(model: _Plain) -> None: ...
+def gamma(model: _Plain, tail: int, head: int, lags: _Floats) -> _Floats: ...
+def principal_axes(angles: Sequence[float]) -> list[list[float]]: ...
+def smallest_eigenvalue(matrix: Sequence[Sequence[float]]) -> float: ...
+def nearest_psd(matrix: Sequence[Sequence[float]]) -> list[list[float]]: ...
+def roughness(values: Sequence[float]) -> float: ...
+def fit(runner: _Runner, problem: _Plain, observations: _Floats) -> list[dict[str, Any]]: ...
+def correlated_perturbations(neighbours: Sequence[Sequence[int]], count: int, seed: int) -> _Floats: ...
+def cross_validate(
+    runner: _Runner,
+    points: _Floats,
+    values: _Floats,
+    groups: NDArray[np.int64] | None,
+    targets: Sequence[int],
+    model: _Plain,
+    neighbourhood: _Plain,
+) -> _Floats: ...

@@ -1,0 +1,114 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vario.cli.options import ConfigFile, NoPlots, Out, Quiet, Scheduler, Threads
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from vario._core import VERSION
+
+        print(f"vario {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """From samples to a licit variogram model. Start with `vario init DATA`, then `vario fit CONFIG`."""
+
+
+@app.command()
+def fit(
+    config: ConfigFile,
+    out: Out = None,
+    no_plots: NoPlots = False,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fit a model: one variable, an LMC, or indicators."""
+    _run("fit", config, out, no_plots, threads, quiet, scheduler)
+
+
+@app.command()
+def calc(
+    config: ConfigFile,
+    out: Out = None,
+    no_plots: NoPlots = False,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Compute experimental variograms only."""
+    _run("calc", config, out, no_plots, threads, quiet, scheduler)
+
+
+@app.command("map")
+def map_(
+    config: ConfigFile, out: Out = None, no_plots: NoPlots = False, threads: Threads = None, quiet: Quiet = False
+) -> None:
+    """Map the variogram and suggest the principal directions."""
+    _run("map", config, out, no_plots, threads, quiet)
+
+
+@app.command()
+def nugget(
+    config: ConfigFile, out: Out = None, no_plots: NoPlots = False, threads: Threads = None, quiet: Quiet = False
+) -> None:
+    """Find the nugget and down-hole range from composites."""
+    _run("nugget", config, out, no_plots, threads, quiet)
+
+
+@app.command()
+def local(
+    config: ConfigFile, out: Out = None, no_plots: NoPlots = False, threads: Threads = None, quiet: Quiet = False
+) -> None:
+    """Fit local variograms at anchor points, jointly."""
+    _run("local", config, out, no_plots, threads, quiet)
+
+
+def _run(
+    command: str,
+    path: Path,
+    out: Path | None,
+    no_plots: bool,
+    threads: int | None,
+    quiet: bool,
+    scheduler: str | None = None,
+) -> None:
+    from vario.cli.console import print_warnings, progress
+    from vario.config.reading import load_config
+    from vario.errors import located
+    from vario.io.output import write_files
+    from vario.jobs.outcome import contents
+    from vario.jobs.running import run_command
+    from vario.text import joined
+    from vario.variography.cluster import connected
+
+    config = load_config(path)
+    folder = out or path.with_name(f"{path.stem}_results")
+    with connected(scheduler) as client, progress(quiet) as listener, located(path):
+        outcome = run_command(command, config, threads=threads, listener=listener, client=client)
+    files = contents(outcome, command, folder, plots=not no_plots)
+    write_files(files, inputs=[path, *config.inputs()])
+    if not quiet:
+        names = [
+            *(file.name for file in files if file.parent == folder),
+            *(["a folder per group"] if outcome.parts else []),
+        ]
+        print(f"{joined(outcome.sections)}\n\nWritten to {folder}: {', '.join(names)}", flush=True)
+    print_warnings(outcome.warnings)

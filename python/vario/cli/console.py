@@ -1,0 +1,53 @@
+"""Progress and warnings, on stderr."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from vario.runtime import Listener
+from vario.text import printable
+
+PATIENCE = 1.0
+"""Seconds that a stage runs before its progress shows."""
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+
+
+class _Progress:
+    """One line that is redrawn on a terminal; in a log, a line at first and then one for each further tenth."""
+
+    def __init__(self) -> None:
+        self.terminal = sys.stderr.isatty()
+        self.stage, self.share, self.shown = "", 0.0, -1.0
+        self.started = self.moving = time.monotonic()
+
+    def __call__(self, stage: str, share: float) -> None:
+        now = time.monotonic()
+        if stage != self.stage or share < self.share:
+            self.stage, self.shown, self.started = stage, -1.0, now
+        # The estimate starts when the count does: building the tree comes first and is not counted.
+        self.moving = now if share == 0 or self.started == now else self.moving
+        self.share = share
+        if now - self.started < PATIENCE or not (self.terminal or (share > 0 and share >= self.shown + 0.1)):
+            return
+        left = (now - self.moving) * (1 - share) / share if share else 0.0
+        estimate = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min" if left < 7200 else f"{left / 3600:.1f} h"
+        line = f"{stage}: {share:.0%}, about {estimate} left" if share else f"{stage}: {now - self.started:.0f} s"
+        if stage == "Pairs" and left > 600:
+            line += " (fewer lags or `data.subsample` would be quicker)"
+        print(f"\r{line}\x1b[K" if self.terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+        self.shown = share
+
+
+@contextmanager
+def progress(quiet: bool) -> Iterator[Listener | None]:
+    listener = None if quiet else _Progress()
+    try:
+        yield listener
+    finally:
+        if listener and listener.terminal:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,1 @@
+"""The TOML config: its schema, reading and writing."""

@@ -1,0 +1,159 @@
+"""The tables that say what is fitted, and how."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from vario.config.fields import Column, File, Nugget, OneOrMore, Parameter, Range, Sill, Table
+from vario.fitting.options import Method, Weight
+from vario.fitting.points import DEFAULT_MIN_PAIRS, DEFAULT_WEIGHTS
+from vario.model import StructureType
+from vario.runtime import DEFAULT_SEED
+
+Seed = Annotated[int, Field(ge=0)]
+Triple = Field(min_length=1, max_length=3)
+
+
+class Ratios(Table):
+    minor_ratio: Parameter = None
+    """The minor range over the major one."""
+    vertical_ratio: Parameter = None
+    """The vertical range over the major one."""
+
+
+class StructureTable(Ratios):
+    type: Annotated[list[StructureType], OneOrMore, Field(min_length=1)] | None = None
+    """One type, or those to choose from; by default spherical, exponential or, if it pays, Gaussian."""
+    contribution: Parameter = None
+    """The partial sill, of each direct variogram in an LMC."""
+    ranges: Annotated[list[Range], OneOrMore, Triple] | None = None
+    """Major, minor and vertical; `inf` makes a zonal structure."""
+    angles: Annotated[list[Parameter], OneOrMore, Triple] | None = None
+    """This structure's own azimuth, dip and tilt."""
+    exponent: Parameter = None
+    """Of a power or stable structure, or the order of a Matern one."""
+
+
+class VariogramLimits(Table):
+    tail: Column
+    """A variable's name or number."""
+    head: Column | None = None
+    """The tail variable by default."""
+    sill: Sill = None
+    """This variogram's total sill."""
+    nugget: Parameter = None
+    """This variogram's nugget."""
+
+
+class ModelTable(Ratios):
+    sill: Sill = None
+    """The total sill, of each direct variogram in an LMC; "variance" takes it from the data."""
+    nugget: Nugget = None
+    """A parameter, or "composites" or "down_hole" to fix it from the drillholes."""
+    range: Parameter = None
+    """Limits on all finite ranges; by default half the first point's distance to five times the last one's."""
+    isotropic: bool = False
+    """Each structure has the same range along all axes."""
+    angles: Literal["shared", "independent"] | None = None
+    """Whether the structures have the same angles; they do unless they are given different ones."""
+    azimuth: Parameter = None
+    """Of every structure. Left out, it is free if the directions determine it."""
+    dip: Parameter = None
+    """Of every structure, likewise."""
+    tilt: Parameter = None
+    """Of every structure, likewise."""
+    start: File | None = None
+    """A `model.json` to start from; it also gives the structures if none are listed."""
+    structures: int | None = None
+    """A number of structures, in place of listing them."""
+    structure: list[StructureTable] = []
+    """The nested structures. With none, their count and types are chosen."""
+    variogram: list[VariogramLimits] = []
+    """The sills and nuggets of single variograms."""
+
+
+class PreferenceTable(Table):
+    tail: Column | None = None
+    """A variable's name or number; all variograms by default."""
+    head: Column | None = None
+    """The tail variable by default."""
+    direction: int | None = None
+    """Counted from 1; all directions by default."""
+    weight: float
+    """The factor on the weights of the matching points."""
+
+
+class FitTable(Table):
+    weights: Annotated[list[Weight], OneOrMore] = list(DEFAULT_WEIGHTS)
+    """How points are weighted; `[]` weighs all equally."""
+    min_pairs: Annotated[float, Field(ge=0)] = DEFAULT_MIN_PAIRS
+    """Points with fewer pairs are drawn hollow and not fitted."""
+    balance: bool = True
+    """In an LMC, measure residuals in units of the two variables' deviations."""
+    method: Method = "least_squares"
+    """`published` is the papers' random perturbation."""
+    iterations: int | None = None
+    """Of the published method: by default 500 per parameter and at least 5,000, or 10,000 for a local fit."""
+    seed: Seed = DEFAULT_SEED
+    """The seed of the starts or perturbations."""
+    preference: list[PreferenceTable] = []
+    """Extra weight for some variograms or directions."""
+
+
+class Smoothness(Table):
+    contributions: Annotated[float, Field(ge=0)] = 1.0
+    """The weight on the roughness of the shares of the sill."""
+    ranges: Annotated[float, Field(ge=0)] = 1.0
+    """The weight on the roughness of the log-ranges and the orientation."""
+
+
+class Indicator(Table):
+    thresholds: Annotated[list[float], OneOrMore] | None = None
+    """An indicator is 1 where the value is at or below the threshold."""
+    quantiles: Annotated[list[float], OneOrMore] | None = None
+    """Thresholds as shares of the samples, between 0 and 1."""
+    categories: Annotated[list[float], OneOrMore] | None = None
+    """Numeric codes; an indicator is 1 where the value is the code."""
+    smoothness: Smoothness = Smoothness()
+    """How strongly parameters are kept smooth across thresholds."""
+    cross: bool = False
+    """Also compute and fit the indicator cross variograms."""
+    lmc: bool = False
+    """Fit direct and cross variograms as one linear model of coregionalization."""
+
+
+class Multiples(Table):
+    min: int = 2
+    max: int = 25
+
+
+class NuggetTable(Table):
+    type: Literal["spherical", "exponential"] = "spherical"
+    """The type of the down-hole structure."""
+    multiples: Multiples = Multiples()
+    """The fewest and most samples in a composite."""
+    range: float | None = None
+    """The down-hole range; searched by default."""
+    length: float | None = None
+    """The sample length; by default the most frequent."""
+    method: Method = "least_squares"
+    """`published` is nuggcalc's random search."""
+    start: float | None = None
+    """The published method's first guess of the range."""
+    iterations: int = 2000
+    """Of the published method."""
+    seed: Seed = DEFAULT_SEED
+    """Of the published method."""
+    composites: Annotated[int, Field(ge=1)] | None = None
+    """The multiple written to `composites.csv`; by default the smallest."""
+
+
+class Validation(Table):
+    enabled: bool = True
+    """Whether `vario fit` cross-validates the model."""
+    neighbours: int = 32
+    """How many samples each estimate uses."""
+    leave_out: Literal["sample", "hole"] | None = None
+    """What is left out with the tested sample; its hole by default, if `data.hole` is known."""
+    subsample: int = 5000
+    """The most samples tested."""

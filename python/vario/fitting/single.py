@@ -1,0 +1,125 @@
+"""The fit of one model: to one variable, or to several as a linear model of coregionalization."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Unpack
+
+from vario.arrays import Floats
+from vario.errors import InputError, warn
+from vario.fitting.coverage import Coverage
+from vario.fitting.entries import Member, check_variogram_options, entry_of
+from vario.fitting.findings import warnings_about
+from vario.fitting.options import FitOptions, check_keys
+from vario.fitting.points import DEFAULT_MIN_PAIRS, DEFAULT_WEIGHTS, Weighted, level, weigh
+from vario.fitting.solver import Solved, Solver, start_model
+from vario.model import Model, model_from_plain, model_sections
+from vario.results import Result
+from vario.runtime import running
+from vario.text import Section, brief, joined, listed
+from vario.variography.curves import Curve, Curves, lag_vectors, variables_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Result):
+    """A fitted model with its evidence.
+
+    `curves` are in variogram form. `weights` has an array per curve, 0 where a point was not fitted. `misfit` is the
+    weighted sum of squared differences. `warnings` name what the points do not determine and what sits on a limit.
+    """
+
+    model: Model
+    curves: Curves
+    weights: tuple[Floats, ...]
+    misfit: float
+    warnings: tuple[str, ...]
+    _settings: tuple[str, ...] = ()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """All curves and the model on one pair of axes."""
+        from vario.plot.variograms import draw_together
+
+        return draw_together(self.curves, ax, self)
+
+    def __repr__(self) -> str:
+        return joined([*fit_sections(self), *([Section("Warnings", notes=self.warnings)] if self.warnings else [])])
+
+
+def fit(curves: Curve | Sequence[Curve], **options: Unpack[FitOptions]) -> Fit:
+    """Fits a licit model to all curves at once, with no starting guess. Several variables make an LMC.
+
+    The options are the keys of `[model]` and `[fit]` in a config, with lists named in the plural. Each parameter is
+    a number (fixed), `(min, max)` (bounded) or left out (free). `structures` is a count, or a list of types or of
+    dicts such as `{"type": "spherical", "ranges": [(100, None), None, 20]}`; left out, the count is chosen too.
+
+    >>> from vario import Structure
+    >>> truth = Model(nugget=0.05, structures=[Structure("spherical", contribution=0.59, ranges=900)])
+    >>> distances = [100.0 * k for k in range(1, 16)]
+    >>> curve = Curve(distance=distances, value=truth.gamma([[d] for d in distances]), pairs=[99] * 15)
+    >>> fit(curve, isotropic=True).model
+    Model(z: 0.05 nugget + 0.59 spherical(900, 900, 900; 0, 0, 0))
+    """
+    check_keys("the options", options, FitOptions)
+    weighted = weigh(curves, options)
+    variables = variables_of(w.curve for w in weighted)
+    if (start := start_model(options)) and len(variables) > 1 and sorted(start.variables) == sorted(variables):
+        variables = list(start.variables)
+    check_variogram_options(options, variables)
+    directs = {name: [w for w in weighted if w.curve.tail == w.curve.head == name] for name in variables}
+    if lacking := [name for name, own in directs.items() if not own]:
+        raise InputError(f"{lacking[0]!r} has a cross variogram but no direct one; add it")
+    balance = options.get("balance", True) and len(variables) > 1
+    levels = {name: level(own) if balance else 1.0 for name, own in directs.items()}
+    pairs = [(tail, head) for row, tail in enumerate(variables) for head in variables[: row + 1]]
+    member = Member([entry_of(weighted, tail, head, options, 1 / levels[tail] / levels[head]) for tail, head in pairs])
+    coverage = Coverage(weighted)
+    with running(options.get("threads")):
+        solved = Solver([member], coverage, options).best()
+    (solution,) = solved.solutions
+    model = model_from_plain(solution["model"], variables)
+    messages = [
+        *solved.template.notes,
+        *warnings_about(model, solution["findings"], coverage, solved.template.shared_angles),
+    ]
+    for message in messages:
+        warn(message)
+    balanced = [Weighted(w.curve, w.weights / levels[w.curve.tail] / levels[w.curve.head]) for w in weighted]
+    return replace(fit_of(model, balanced, messages), _settings=settings_of(solved, options))
+
+
+def settings_of(solved: Solved, options: FitOptions) -> tuple[str, ...]:
+    """The settings that were in force, defaults included, in words."""
+    weights = options.get("weights", DEFAULT_WEIGHTS)
+    weighting = listed([weights] if isinstance(weights, str) else weights).replace("_", " ")
+    method = options.get("method", "least_squares").replace("_", " ")
+    lines = [
+        f"Method: {method}; {f'weights by {weighting}' if weights else 'equal weights'}; "
+        f"at least {options.get('min_pairs', DEFAULT_MIN_PAIRS):g} pairs a point."
+    ]
+    searched = [limit for s in solved.template.structures for limit in s.ranges if not limit.fixed and limit.max < 1e80]
+    if searched:
+        lines.append(
+            f"Ranges were searched between {brief(min(searched).min)} and {brief(max(limit.max for limit in searched))}."
+        )
+    if options.get("structures") is None and options.get("start") is None:
+        lines.append("The number of structures and their types were chosen.")
+    return tuple(lines)
+
+
+def fit_of(model: Model, weighted: Sequence[Weighted], messages: Sequence[str]) -> Fit:
+    misfit = 0.0
+    for w in weighted:
+        used = w.weights > 0
+        gamma = model.gamma(lag_vectors(w.curve, w.curve.distance[used]), tail=w.curve.tail, head=w.curve.head)
+        misfit += float(w.weights[used] @ (w.curve.value[used] - gamma) ** 2)
+    return Fit(model, Curves(w.curve for w in weighted), tuple(w.weights for w in weighted), misfit, tuple(messages))
+
+
+def fit_sections(result: Fit) -> list[Section]:
+    used = sum(int((weights > 0).sum()) for weights in result.weights)
+    points = sum(int((curve.pairs > 0).sum()) for curve in result.curves)
+    first, *rest = model_sections(result.model, f"Model of {', '.join(result.model.variables)}")
+    quality = f"Misfit {brief(result.misfit)} over {used:,} of {points:,} points."
+    return [Section(first.title, first.header, first.rows, [quality, *result._settings, *first.notes]), *rest]

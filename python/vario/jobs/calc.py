@@ -1,0 +1,42 @@
+"""`vario calc`: experimental variograms only."""
+
+from vario.errors import InputError
+from vario.io.points import points_csv
+from vario.jobs.curves import curves_of, directions_of
+from vario.jobs.outcome import Picture
+from vario.jobs.running import Job
+from vario.text import listed
+from vario.variography.curves import Curves, curves_section, variables_of
+from vario.variography.scatter import cloud
+
+
+def run(job: Job) -> None:
+    curves = add_curves(job)
+    job.outcome.title = f"Experimental variograms of {listed(variables_of(curves))}"
+    job.outcome.headline = {"pairs": sum(int(curve.pairs.sum()) for curve in curves)}
+    caption = "Experimental points, sized by their number of pairs."
+    job.outcome.pictures["variograms"] = Picture(caption, "variograms.curves_figure", (curves, job.outcome.title))
+    add_scatter(job)
+
+
+def add_curves(job: Job) -> Curves:
+    curves = curves_of(job)
+    job.outcome.files["experimental.csv"] = points_csv(curves)
+    job.outcome.sections.append(curves_section(curves))
+    return curves
+
+
+def add_scatter(job: Job) -> None:
+    """The cloud and h-scatter plots of the first variable, if the config asks for them."""
+    if (scatter := job.config.scatter) is None:
+        return
+    samples, directions = job.need_samples(), directions_of(job)
+    if scatter.direction > len(directions):
+        raise InputError(f"scatter.direction is {scatter.direction}; give 1 to {len(directions)}")
+    first = dict([next(iter(samples.values.items()))])
+    clouds = [
+        cloud(samples.located(), first, direction=directions[scatter.direction - 1], only_lag=lag, limit=scatter.limit)
+        for lag in [None, *scatter.lags]
+    ]
+    caption = "The variogram cloud, and the head against the tail of the pairs of single lags."
+    job.outcome.pictures["scatter"] = Picture(caption, "scatter.scatter_figure", (clouds,))

@@ -1,0 +1,55 @@
+"""Numbers and tables for people to read."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+def brief(value: object, digits: int = 4) -> str:
+    if not isinstance(value, float):
+        return f"{value:,}" if isinstance(value, int) else "" if value is None else str(value)
+    if math.isnan(value):
+        return ""
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
+
+
+def printable(text: str) -> str:
+    """Text that cannot move a terminal's cursor or break a line."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def listed(items: Sequence[str], most: int = 6) -> str:
+    """The items as "a, b and c"."""
+    if len(items) > most:
+        return f"{', '.join(items[:most])} and {len(items) - most} more"
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of a summary, for the terminal and the report alike: a table, and sentences below it."""
+
+    title: str
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[object]] = ()
+    notes: Sequence[str] = ()
+
+    def cells(self) -> list[list[str]]:
+        return [[printable(brief(cell)) for cell in row] for row in self.rows]
+
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds no text."""
+        return [not any(isinstance(row[at], str) for row in self.rows) for at in range(len(self.header))]
+
+    def __str__(self) -> str:
+        table = [list(map(printable, self.header)), *self.cells()] if self.header else []
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        aligns = [str.rjust if numeric else str.ljust for numeric in self.numeric()]
+        lines = ["  ".join(align(*cell) for align, *cell in zip(aligns, row, widths, strict=True)) for row in table]  # type: ignore[arg-type]
+        return "\n".join(
+            [printable(self.title), *(f"  {line}".rstrip() for line in [*lines, *map(printable, self.notes)])]
+        )
+
+
+def joined(sections: Iterable[Section]) -> str:
+    return "\n\n".join(map(str, sections))

@@ -1,0 +1,1 @@
+"""Experimental variograms, maps and clouds."""

@@ -1,0 +1,176 @@
+"""Experimental variograms as results."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, overload
+
+import numpy as np
+
+from vario.arrays import Floats, Integers, as_floats
+from vario.errors import InputError, require_choice
+from vario.io.output import PathLike, write_file
+from vario.results import Result
+from vario.text import Section, brief
+from vario.variography.directions import Direction, Scope, unit_vector
+from vario.variography.measures import MEASURES, Measure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOMENTS = ("tail_mean", "head_mean", "tail_variance", "head_variance")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Curve(Result):
+    """One variogram in one direction, with an entry per lag. An empty lag has 0 pairs and NaN elsewhere.
+
+    `distance` is the pairs' mean distance. `variance` is what the data give at distance zero, in the curve's units:
+    the variance, covariance or correlation. The means and variances of tails and heads are there if asked for or
+    needed. `cutoff` is an indicator's threshold or category.
+    """
+
+    distance: Floats
+    value: Floats
+    pairs: Integers
+    tail: str = "z"
+    head: str = ""
+    azimuth: float = 0.0
+    dip: float = 0.0
+    scope: Scope = "directional"
+    measure: Measure = "semivariogram"
+    variance: float | None = None
+    cutoff: float | None = None
+    realization: int | None = None
+    direction: Direction | None = None
+    tail_mean: Floats | None = None
+    head_mean: Floats | None = None
+    tail_variance: Floats | None = None
+    head_variance: Floats | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("the measure", self.measure, MEASURES)
+        names = [name for name in ("distance", "value", "pairs", *MOMENTS) if getattr(self, name) is not None]
+        arrays = {name: as_floats(getattr(self, name), name).copy() for name in names}
+        if any(array.shape != (arrays["distance"].size,) or np.isinf(array).any() for array in arrays.values()):
+            raise InputError("distance, value and pairs must be finite columns of the same length")
+        if (
+            (arrays["distance"] < 0).any()
+            or not (arrays["pairs"] >= 0).all()
+            or not np.isfinite(self.azimuth + self.dip)
+        ):
+            raise InputError("a curve needs finite angles, and distances and pair counts of 0 or more")
+        vars(self).update(arrays, pairs=np.ceil(arrays["pairs"]).astype(np.int64), head=self.head or self.tail)
+        super().__post_init__()
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        return Curves([self]).plot(ax)
+
+    def __repr__(self) -> str:
+        return f"Curve({self.measure} of {subject(self)}, {heading(self)}, {self.pairs.sum():,} pairs in {len(self.pairs)} lags)"
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Curves(Sequence[Curve]):
+    """Curves by variogram, and within it by direction."""
+
+    _curves: tuple[Curve, ...]
+
+    def __init__(self, curves: Iterable[Curve]) -> None:
+        vars(self)["_curves"] = tuple(curves) if isinstance(curves, Iterable) else (curves,)
+        if not all(isinstance(curve, Curve) for curve in self._curves):
+            raise InputError("curves holds something other than vario.Curve; give the result of vario.experimental")
+
+    @overload
+    def __getitem__(self, index: int) -> Curve: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Curves": ...
+    def __getitem__(self, index: int | slice) -> "Curve | Curves":
+        return Curves(self._curves[index]) if isinstance(index, slice) else self._curves[index]
+
+    def __len__(self) -> int:
+        return len(self._curves)
+
+    def save(self, path: PathLike) -> None:
+        """Writes `experimental.csv`."""
+        from vario.io.points import points_csv
+
+        write_file(path, points_csv(self))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        from vario.plot.variograms import draw_together
+
+        return draw_together(self, ax)
+
+    def __repr__(self) -> str:
+        return str(curves_section(self))
+
+
+def subject(curve: Curve) -> str:
+    return curve.tail if curve.tail == curve.head else f"{curve.tail} with {curve.head}"
+
+
+def heading(curve: Curve) -> str:
+    if curve.scope != "directional":
+        return curve.scope.replace("_", "-")
+    if abs(curve.dip) == 90:
+        return "vertical"
+    return f"azimuth {brief(float(curve.azimuth))}" + (f", dip {brief(float(curve.dip))}" if curve.dip else "")
+
+
+def lag_vectors(curve: Curve, distances: Floats) -> Floats:
+    return distances[:, None] * unit_vector(curve.azimuth, curve.dip)
+
+
+def variables_of(curves: Iterable[Curve]) -> list[str]:
+    return list(dict.fromkeys(name for curve in curves for name in (curve.tail, curve.head)))
+
+
+def direction_numbers(curves: Sequence[Curve]) -> list[int]:
+    """Each curve's direction, counted from 0 in order of appearance. Repeats within a variogram count apart."""
+    numbers: dict[object, int] = {}
+    repeats: dict[object, int] = {}
+    result = []
+    for curve in curves:
+        line = (curve.scope, curve.azimuth, curve.dip)
+        key = (curve.tail, curve.head, curve.measure, curve.realization, line)
+        repeats[key] = repeats.get(key, 0) + 1
+        result.append(numbers.setdefault((line, repeats[key]), len(numbers)))
+    return result
+
+
+def as_variogram(curve: Curve) -> Curve:
+    """A covariance or correlogram turned into the variogram that it implies; other curves as they are."""
+    direct, value, at_zero = curve.tail == curve.head, curve.value, curve.variance
+    if not curve.measure.endswith(("covariance", "correlogram")) or (direct and curve.measure.startswith("inverted")):
+        return curve
+    if curve.measure == "inverted_correlogram":
+        value = 1 - value
+    elif curve.measure == "inverted_covariance":
+        if curve.tail_variance is None or curve.head_variance is None:
+            raise InputError(f"the inverted covariance of {subject(curve)} lacks its variances; fit the covariance")
+        value = np.sqrt(curve.tail_variance * curve.head_variance) - value
+    if at_zero is None and direct and curve.measure == "correlogram":
+        at_zero = 1.0
+    if at_zero is None and len(zeros := value[(curve.distance == 0) & (curve.pairs > 0)]):
+        at_zero = float(zeros[0])
+    if at_zero is None:
+        raise InputError(
+            f"the {curve.measure} of {subject(curve)} has no value at distance 0, which turning it into a variogram "
+            "needs; the variables must share some locations, and a points file needs a `variance` column"
+        )
+    inverted: Measure = "inverted_covariance" if "covariance" in curve.measure else "inverted_correlogram"
+    return replace(curve, value=at_zero - value, variance=at_zero, measure=inverted if direct else "semivariogram")
+
+
+def curves_section(curves: Sequence[Curve]) -> Section:
+    """A row per direction, with the pairs of the first variogram that has it."""
+    rows: dict[int, list[object]] = {}
+    for number, curve in zip(direction_numbers(curves), curves, strict=True):
+        given, reach = curve.direction, float(np.nanmax(curve.distance, initial=0.0))
+        lags = [given.lag, given.lag_tolerance] if given else [None, None]
+        row = [number + 1, heading(curve), *lags, int((curve.pairs > 0).sum()), reach, int(curve.pairs.sum())]
+        rows.setdefault(number, row)
+    count = len({(curve.tail, curve.head, curve.measure, curve.realization) for curve in curves})
+    measures = ", ".join(dict.fromkeys(curve.measure for curve in curves))
+    title = f"Experimental variograms ({measures}" + (f"; {count} in each direction)" if count > 1 else ")")
+    return Section(title, ["", "direction", "lag", "tolerance", "points", "farthest", "pairs"], list(rows.values()))

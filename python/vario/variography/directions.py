@@ -1,0 +1,174 @@
+import math
+from dataclasses import dataclass, fields, replace
+from numbers import Real
+from typing import Any, Literal, Self, TypedDict, Unpack
+
+import numpy as np
+
+from vario import _core
+from vario.arrays import Floats, positive, whole
+from vario.errors import InputError, warn
+from vario.text import brief
+
+MAX_LAGS = 10_000
+MAX_DIRECTIONS = 1_000
+
+Scope = Literal["directional", "omnidirectional", "omnihorizontal", "down_hole"]
+
+
+class DirectionOptions(TypedDict, total=False):
+    """Fields of `Direction` that override a preset's."""
+
+    azimuth_tolerance: float
+    horizontal_bandwidth: float
+    dip_tolerance: float
+    vertical_bandwidth: float
+    cone: float
+    bandwidth: float
+    lag: float
+    lags: int
+    lag_tolerance: float
+
+
+def unit_vector(azimuth: float, dip: float) -> Floats:
+    return np.array(_core.principal_axes([azimuth, dip, 0.0])[0])
+
+
+def angles_along(vector: Floats) -> tuple[float, float]:
+    """The azimuth, in [0, 360), and the dip of a vector."""
+    east, north, up = map(float, vector)
+    azimuth = round(math.degrees(math.atan2(east, north)), 10) % 360
+    return azimuth, round(math.degrees(math.atan2(up, math.hypot(east, north))), 10) + 0.0
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Direction:
+    """A direction and the separations that count for it. Angles are in degrees; tolerances are half-angles.
+
+    By default GSLIB's four tests apply, with tolerances of 22.5 (and every azimuth for a vertical direction).
+    `cone` replaces them by a true cone, cut off at the radius `bandwidth`. `down_hole` pairs samples of the same
+    hole by their distance along it. `lag`, `lags` and `lag_tolerance` override those of the whole calculation.
+    """
+
+    azimuth: float = 0.0
+    azimuth_tolerance: float | None = None
+    horizontal_bandwidth: float = math.inf
+    dip: float = 0.0
+    dip_tolerance: float | None = None
+    vertical_bandwidth: float = math.inf
+    cone: float | None = None
+    bandwidth: float = math.inf
+    down_hole: bool = False
+    lag: float | None = None
+    lags: int | None = None
+    lag_tolerance: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("azimuth", "dip"):
+            if not isinstance(angle := getattr(self, name), Real) or not math.isfinite(angle):
+                raise InputError(f"{name} is {angle!r}; give degrees")
+        if abs(self.dip) > 90:
+            raise InputError(f"dip is {self.dip!r}; give -90 (down) to 90 (up)")
+        box = ["azimuth_tolerance", "horizontal_bandwidth", "dip_tolerance", "vertical_bandwidth"]
+        for name in [*box, "cone", "bandwidth"]:
+            if (width := getattr(self, name)) is not None and not (isinstance(width, Real) and float(width) >= 0):
+                raise InputError(f"{name} is {width!r}; give 0 or more")
+        boxed = [name for name in box if getattr(self, name) not in (None, math.inf)]
+        if self.cone is not None and boxed:
+            raise InputError(f"a direction has both cone and {boxed[0]}; a cone takes only `bandwidth`")
+        if self.cone is None and self.bandwidth != math.inf:
+            raise InputError("bandwidth needs `cone`; otherwise give horizontal_bandwidth and vertical_bandwidth")
+        if self.down_hole and (boxed or self.cone is not None or self.azimuth or self.dip):
+            raise InputError("a down-hole direction follows the holes; give it lags only")
+
+    @classmethod
+    def omnidirectional(cls, **options: Unpack[DirectionOptions]) -> Self:
+        return cls._preset(options, azimuth_tolerance=180.0, dip_tolerance=180.0)
+
+    @classmethod
+    def omnihorizontal(cls, **options: Unpack[DirectionOptions]) -> Self:
+        return cls._preset(options, azimuth_tolerance=180.0, dip_tolerance=22.5)
+
+    @classmethod
+    def vertical(cls, **options: Unpack[DirectionOptions]) -> Self:
+        return cls._preset(options, dip=-90.0)
+
+    @classmethod
+    def fan(
+        cls, count: int, *, azimuth: float = 0.0, dip: float = 0.0, **options: Unpack[DirectionOptions]
+    ) -> list[Self]:
+        """`count` directions spread over a half-circle, starting along `azimuth` and `dip`.
+
+        With a dip, they lie in the plane that dips so toward `azimuth`, and are cones unless told otherwise.
+        """
+        turns = np.arange(whole("count", count, 1, MAX_DIRECTIONS)) * 180 / count
+        if dip == 0:
+            return [cls._preset(options, azimuth=azimuth + float(turn)) for turn in turns]
+        down, left, _ = np.array(_core.principal_axes([azimuth, dip, 0.0]))
+        lines = [angles_along(np.cos(turn) * down - np.sin(turn) * left) for turn in np.radians(turns)]
+        boxed = any(name.startswith(("azimuth", "dip", "horizontal", "vertical")) for name in options)
+        return [cls._preset(options, azimuth=a, dip=d, cone=None if boxed else 22.5) for a, d in lines]
+
+    @classmethod
+    def _preset(cls, options: DirectionOptions, **defaults: Any) -> Self:
+        return cls(**defaults | dict(options))
+
+    def __repr__(self) -> str:
+        given = [f"{f.name}={getattr(self, f.name)!r}" for f in fields(self) if getattr(self, f.name) != f.default]
+        return f"Direction({', '.join(given)})"
+
+
+def completed(direction: Direction, lag: float | None, lags: int | None, lag_tolerance: float | None) -> Direction:
+    """The direction with every default filled in."""
+    if not isinstance(direction, Direction):
+        raise InputError(f"directions holds {direction!r}; give vario.Direction objects")
+    spacing = lag if direction.lag is None else direction.lag
+    count = lags if direction.lags is None else direction.lags
+    if spacing is None or count is None:
+        raise InputError("lag and lags are needed, for the whole calculation or in each direction")
+    spacing, count = positive("lag", spacing), whole("lags", count, 0, MAX_LAGS)
+    tolerance = lag_tolerance if direction.lag_tolerance is None else direction.lag_tolerance
+    tolerance = 0.5 * spacing if tolerance is None else positive("lag_tolerance", tolerance)
+    filled = replace(direction, lag=spacing, lags=count, lag_tolerance=tolerance)
+    if filled.cone is not None or filled.down_hole:
+        return filled
+    in_plan = filled.azimuth_tolerance
+    in_plan = (180.0 if abs(filled.dip) == 90 else 22.5) if in_plan is None else in_plan
+    if abs(filled.dip) > 45 and in_plan < 90:
+        warn(
+            f"a dip of {brief(float(filled.dip))} with an azimuth tolerance under 90 loses pairs, because that test "
+            "is made in plan; use `cone`, or azimuth_tolerance = 90"
+        )
+    in_section = 22.5 if filled.dip_tolerance is None else filled.dip_tolerance
+    return replace(filled, azimuth_tolerance=in_plan, dip_tolerance=in_section)
+
+
+def scope_of(direction: Direction, dimensions: int = 3) -> Scope:
+    if direction.down_hole:
+        return "down_hole"
+    if direction.cone is not None:
+        return "omnidirectional" if direction.cone >= 90 else "directional"
+    if (direction.azimuth_tolerance or 0) < 90:
+        return "directional"
+    if (direction.dip_tolerance or 0) >= 90 or (dimensions < 3 and direction.dip == 0):
+        return "omnidirectional"
+    return "omnihorizontal" if direction.dip == 0 else "directional"
+
+
+def core_direction(direction: Direction) -> dict[str, Any]:
+    """A completed direction as the core takes it."""
+    if direction.cone is not None:
+        tolerance = {"cone": direction.cone, "bandwidth": direction.bandwidth}
+    else:
+        tolerance = {
+            "azimuth": direction.azimuth_tolerance or 0.0,
+            "horizontal_bandwidth": direction.horizontal_bandwidth,
+            "dip": direction.dip_tolerance or 0.0,
+            "vertical_bandwidth": direction.vertical_bandwidth,
+        }
+    return {
+        "azimuth": float(direction.azimuth),
+        "dip": float(direction.dip),
+        "tolerance": {name: float(width) for name, width in tolerance.items()},
+        "lags": {"spacing": direction.lag, "count": direction.lags, "tolerance": direction.lag_tolerance},
+    }

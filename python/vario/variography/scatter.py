@@ -1,0 +1,82 @@
+"""Single pairs: the variogram cloud and h-scatter plots."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vario import _core
+from vario.arrays import Floats, Integers, Table, as_samples, in_space, whole
+from vario.errors import InputError
+from vario.results import Result
+from vario.runtime import DEFAULT_SEED, runner, running
+from vario.variography.directions import Direction, core_direction
+from vario.variography.scattered import completed_directions
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_PAIRS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cloud(Result):
+    """A random sample of pairs: the rows and values at their tails and heads, and their distances.
+
+    `pairs` is how many there were to draw from, and `only_lag` the lag that they were limited to.
+    """
+
+    variable: str
+    tail_rows: Integers
+    head_rows: Integers
+    tail: Floats
+    head: Floats
+    distance: Floats
+    pairs: int
+    only_lag: int | None
+
+    @property
+    def value(self) -> Floats:
+        """Half the squared difference of each pair."""
+        return 0.5 * (self.tail - self.head) ** 2
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The h-scatter plot of a single lag, and otherwise the variogram cloud."""
+        from vario.plot.scatter import draw_cloud
+
+        return draw_cloud(self, ax)
+
+    def __repr__(self) -> str:
+        lag = "" if self.only_lag is None else f" in lag {self.only_lag}"
+        return f"Cloud({self.variable}: {len(self.distance):,} of {self.pairs:,} pairs{lag})"
+
+
+def cloud(
+    coords: Table,
+    values: Table,
+    *,
+    lag: float | None = None,
+    lags: int | None = None,
+    direction: Direction | None = None,
+    only_lag: int | None = None,
+    limit: int = 20_000,
+    seed: int = DEFAULT_SEED,
+    threads: int | None = None,
+) -> Cloud:
+    """At most `limit` pairs, drawn evenly from all within the lags, or from lag number `only_lag`.
+
+    Memory follows `limit`, however many pairs there are.
+    """
+    places, columns = as_samples(coords, values)
+    (chosen,) = completed_directions([direction] if direction else None, lag, lags, None)
+    if len(columns) != 1 or chosen.down_hole:
+        raise InputError("a cloud takes one variable, and a direction that is not down-hole")
+    ((name, column),) = columns.items()
+    rows = np.flatnonzero(~np.isnan(column))
+    number = None if only_lag is None else whole("the lag of an h-scatter plot", only_lag, 0, chosen.lags or 0)
+    limit, seed = whole("limit", limit, 1, MAX_PAIRS), whole("seed", seed, 0, 2**63)
+    with running(threads):
+        drawn = _core.cloud(runner("Pairs"), in_space(places[rows]), core_direction(chosen), number, limit, seed)
+    tails, heads = (rows[np.array(drawn[end], dtype=np.int64)] for end in ("tails", "heads"))
+    distance = np.linalg.norm(places[heads] - places[tails], axis=1)
+    return Cloud(name, tails, heads, column[tails], column[heads], distance, drawn["pairs"], number)
