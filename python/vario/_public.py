@@ -1,9 +1,17 @@
 """The public names. Adding one is a promise to keep it."""
 
+from vario.compositing_nugget import Nugget, nugget
+from vario.drillholes import Intervals, composite, desurvey
 from vario.errors import InputError, VarioWarning
 from vario.fitting.indicators import IndicatorFit, fit_indicators, roughness
 from vario.fitting.single import Fit, fit
 from vario.io.points import load_curves
+from vario.local.files import load_local_variograms
+from vario.local.fitting import fit_local
+from vario.local.hermite import hermite_coefficients
+from vario.local.places import correlated_perturbations
+from vario.local.result import LocalFit
+from vario.local.variograms import LocalVariograms, local_variograms
 from vario.model import Model, Structure, load_model
 from vario.psd import is_psd, nearest_psd
 from vario.transforms import normal_scores
@@ -11,10 +19,13 @@ from vario.validation import CrossValidation, cross_validate
 from vario.variography.curves import Curve, Curves
 from vario.variography.directions import Direction
 from vario.variography.grids import experimental_grid
+from vario.variography.maps import VariogramMap, variogram_map, variogram_map_grid
 from vario.variography.measures import Statistic
+from vario.variography.scatter import Cloud, cloud
 from vario.variography.scattered import experimental
 
 __all__ = [
+    "Cloud",
     "CrossValidation",
     "Curve",
     "Curves",
@@ -22,19 +33,35 @@ __all__ = [
     "Fit",
     "IndicatorFit",
     "InputError",
+    "Intervals",
+    "LocalFit",
+    "LocalVariograms",
     "Model",
+    "Nugget",
     "Statistic",
     "Structure",
     "VarioWarning",
+    "VariogramMap",
+    "cloud",
+    "composite",
+    "correlated_perturbations",
     "cross_validate",
+    "desurvey",
     "experimental",
     "experimental_grid",
     "fit",
     "fit_indicators",
+    "fit_local",
+    "hermite_coefficients",
     "is_psd",
     "load_curves",
+    "load_local_variograms",
     "load_model",
+    "local_variograms",
     "nearest_psd",
     "normal_scores",
+    "nugget",
     "roughness",
+    "variogram_map",
+    "variogram_map_grid",
 ]

@@ -39,7 +39,7 @@ def _matrix(value: Table, what: str) -> Floats:
     return matrix
 
 
-def _triple(values: Table, what: str, fill: float | None) -> tuple[float, float, float]:
+def three(values: Table, what: str, fill: float | None) -> tuple[float, float, float]:
     """Up to three numbers as three; `fill` pads them, or else the last one does."""
     given = np.atleast_1d(as_floats(values, what))
     if given.ndim != 1 or not 1 <= len(given) <= 3:
@@ -76,9 +76,9 @@ class Structure(Result):
         vars(self).update(
             type=type,
             contribution=_matrix(contribution, "contribution"),
-            ranges=_triple(ranges, "ranges", None),
-            angles=_triple(angles, "angles", 0.0),
-            exponent=None if exponent is None else _triple(exponent, "exponent", None)[0],
+            ranges=three(ranges, "ranges", None),
+            angles=three(angles, "angles", 0.0),
+            exponent=None if exponent is None else three(exponent, "exponent", None)[0],
         )
         self.__post_init__()
 

@@ -184,10 +184,7 @@ def _fit_cross(
     names, results = list(levels), []
     present = {frozenset((w.curve.tail, w.curve.head)) for w in weighted if w.weights.any()}
     structures: list[StructureOptions] = [{**own, "contribution": None} for own in solved.structures]
-    fixed_types = all(len(limits.types) == 1 for limits in solved.template.structures)
-    types = (
-        [limits.types for limits in solved.template.structures] if fixed_types else [[name] for name in solved.types()]
-    )
+    types = [[name] for name in solved.types()]
     for gap in range(1, len(names)):
         pairs = [pair for pair in zip(names, names[gap:], strict=False) if frozenset(pair) in present]
         members, signs = [], []

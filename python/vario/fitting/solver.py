@@ -22,6 +22,7 @@ ROUGH_TYPES: list[StructureType] = ["spherical", "exponential"]
 AUTOMATIC_STRUCTURES = 3
 PRICE = 1.5
 """The cost of a parameter, as a multiple of Schwarz's. Points share pairs, so they count for less than they seem."""
+NO_SMOOTHNESS: dict[str, Any] = {"differences": [], "contributions": 0.0, "ranges": 0.0}
 _ALONE = ("hole_effect", "power", "stable", "matern")
 """Types whose limits differ from the others', so each is a fit of its own."""
 
@@ -44,7 +45,7 @@ class Solved:
         return float(sum(solution["misfit"] for solution in self.solutions))
 
     def types(self) -> list[StructureType]:
-        return [structure["type"] for structure in self.solutions[0]["model"]["structures"]]
+        return [structure["type"] for structure in self.solutions[0]["raw"]["structures"]]
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Solver:
     members: Sequence[Member]
     coverage: Coverage
     options: FitOptions
-    smoothness: dict[str, Any] = field(default_factory=lambda: {"differences": [], "contributions": 0.0, "ranges": 0.0})
+    smoothness: dict[str, Any] = field(default_factory=lambda: NO_SMOOTHNESS)
 
     def best(self) -> Solved:
         start = start_model(self.options)
@@ -113,14 +114,9 @@ class Solver:
         require_choice("the method", method, get_args(Method))
         iterations = self.options.get("iterations")
         iterations = max(5000, 500 * parameters) if iterations is None else whole("iterations", iterations, 0, 10**9)
+        chosen, first = {"name": method, "iterations": iterations}, start and start._plain()
         solutions = run_core(
-            self.members,
-            structures,
-            template,
-            self.smoothness,
-            start,
-            {"name": method, "iterations": iterations},
-            self.options,
+            self.members, structures, template, self.smoothness, first, chosen, self.options, diagnose=True
         )
         return Solved(solutions, template, structures, parameters)
 
@@ -145,10 +141,13 @@ def run_core(
     structures: Sequence[StructureOptions],
     template: Template,
     smoothness: Mapping[str, Any],
-    start: Model | None,
+    start: Mapping[str, Any] | None,
     method: Mapping[str, Any],
     options: FitOptions,
+    *,
+    diagnose: bool = False,
 ) -> list[dict[str, Any]]:
+    """Each member's solution. Its "raw" model has the template's order and axes, and so can start another fit."""
     plain, end = [], 0
     known: dict[object, dict[str, Any]] = {}
     for member in members:
@@ -165,12 +164,16 @@ def run_core(
         "template": template.core(),
         "members": plain,
         "smoothness": smoothness,
-        "start": start and start._plain(),
+        "start": start,
         "method": method,
+        "diagnose": diagnose,
         "seed": whole("seed", options.get("seed", DEFAULT_SEED), 0, 2**63),
     }
     observations = np.concatenate([entry.observations for member in members for entry in member.entries])
     solutions = _core.fit(runner("Fit"), problem, observations)
+    for solution in solutions:
+        ordered = [dict(solution["model"]["structures"][solution["order"].index(at)]) for at in range(len(structures))]
+        solution["raw"] = {"nugget": solution["model"]["nugget"], "structures": ordered}
     _restate(solutions, template)
     return solutions
 

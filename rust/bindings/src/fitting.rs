@@ -27,6 +27,11 @@ pub fn principal_axes(angles: [f64; 3]) -> Axes {
 }
 
 #[pyfunction]
+pub fn angles_of(axes: Axes) -> [f64; 3] {
+    geometry::angles_of(&axes)
+}
+
+#[pyfunction]
 pub fn smallest_eigenvalue(matrix: Matrix) -> f64 {
     model::smallest_eigenvalue(&matrix)
 }

@@ -9,7 +9,7 @@ mod runner;
 mod _core {
     #[pymodule_export]
     use crate::fitting::{
-        correlated_perturbations, cross_validate, fit, gamma, nearest_psd, principal_axes, roughness,
+        angles_of, correlated_perturbations, cross_validate, fit, gamma, nearest_psd, principal_axes, roughness,
         smallest_eigenvalue, validate_model,
     };
     #[pymodule_export]

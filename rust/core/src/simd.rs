@@ -58,7 +58,7 @@ impl SimdLevel {
 /// Runs a block as a function of its own, compiled for the instruction set of `$simd`.
 macro_rules! vectorized {
     ($simd:expr, $body:expr) => {
-        pulp::Simd::vectorize(
+        $crate::simd::enter(
             $simd,
             #[inline(always)]
             || $body,
@@ -66,6 +66,12 @@ macro_rules! vectorized {
     };
 }
 pub(crate) use vectorized;
+
+/// The `FnOnce` bound matters: any other kind of closure is called through a shim that is not inlined.
+#[inline(always)]
+pub(crate) fn enter<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
+    simd.vectorize(body)
+}
 
 /// The operations that pulp's portable interface lacks.
 pub(crate) trait Lanes: Simd {

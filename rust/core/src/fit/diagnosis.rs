@@ -3,8 +3,12 @@
 use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 
+use super::coefficients::Precision;
+use super::marquardt::{Effort, minimise};
 use super::member::direct;
+use super::projection::Projected;
 use super::{Member, Quantity, Role, State};
+use crate::Control;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -25,7 +29,7 @@ pub struct Finding {
 }
 
 impl Member {
-    pub(super) fn diagnose(&self, state: &State) -> Vec<Finding> {
+    pub(super) fn diagnose(&self, state: &State, control: &Control) -> Vec<Finding> {
         let (table, slots, mut responses) = (self.table(&state.types, &state.x), &self.layout.slots, Vec::new());
         let mut matrix = self.reduced_normal(state, &table, Some(&mut responses)).matrix;
         let points: usize = self.series.iter().map(|series| series.values.len()).sum();
@@ -45,6 +49,7 @@ impl Member {
         }
         let covariance =
             matrix.try_inverse().unwrap_or(DMatrix::from_element(slots.len(), slots.len(), f64::MAX)) * noise;
+        let ceiling = self.misfit(&table, &state.coefficients) + 4.0 * noise;
         let idle = |structure: usize| self.share(state, structure + 1) < 1e-9;
         let mut findings = Vec::new();
         let mut note = |quantity, doubt: Option<Doubt>| findings.extend(doubt.map(|doubt| Finding { quantity, doubt }));
@@ -57,7 +62,10 @@ impl Member {
                 Role::Angle => (30f64.to_radians(), self.layout.template.shared_angles),
                 Role::Exponent => (0.5, false),
             };
-            let loose = covariance[(index, index)].abs().sqrt() > tolerable;
+            // Curvature overstates the doubt where two structures coincide, so the misfit itself has the last word.
+            let loose = limited[index].is_none()
+                && covariance[(index, index)].abs().sqrt() > tolerable
+                && [-tolerable, tolerable].iter().any(|&shift| self.misfit_with(state, index, shift, control) < ceiling);
             note(
                 slot.quantity(),
                 limited[index].or(loose.then_some(Doubt::Undetermined)).filter(|_| shared || !idle(slot.structure)),
@@ -87,5 +95,18 @@ impl Member {
             );
         }
         findings
+    }
+
+    /// The least misfit nearby with one slot held `shift` from its value.
+    fn misfit_with(&self, state: &State, index: usize, shift: f64, control: &Control) -> f64 {
+        let (mut member, mut x) = (self.clone(), state.x.clone());
+        let slot = &mut member.layout.slots[index];
+        x[index] += shift;
+        if slot.limit.clamp(x[index]) != x[index] {
+            return f64::INFINITY;
+        }
+        slot.hold(x[index]);
+        let objective = Projected { member: &member, precision: Precision(1e-5, 50) };
+        minimise(&objective, objective.at(state.types.clone(), x, None), Effort { steps: 20, gain: 1e-3 }, control).misfit
     }
 }

@@ -91,6 +91,10 @@ impl Slot {
         }
     }
 
+    pub fn hold(&mut self, encoded: f64) {
+        (self.limit, self.natural) = (Limit::fixed(encoded), Limit::fixed(self.role.decode(encoded)));
+    }
+
     /// The nearest allowed value; an angle first turns by half-circles if that brings it inside.
     pub fn admit(&self, encoded: f64) -> f64 {
         let (limit, half_turn) = (self.limit, std::f64::consts::PI);

@@ -140,6 +140,8 @@ pub struct Problem {
     pub start: Option<Model>,
     pub method: Method,
     pub seed: u64,
+    /// Whether to look for parameters that sit on a limit or that the points leave open.
+    pub diagnose: bool,
 }
 
 impl Problem {

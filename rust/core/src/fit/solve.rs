@@ -21,7 +21,8 @@ pub struct Solution {
     pub misfit: f64,
     /// The cost of passing soft limits.
     pub penalty: f64,
-    /// Left empty for the members of a local fit, whose neighbours settle what their own points do not.
+    /// For each structure of the model, its place in the template.
+    pub order: Vec<usize>,
     pub findings: Vec<Finding>,
 }
 
@@ -47,8 +48,7 @@ pub fn fit(problem: &Problem, observations: &[Observation], control: &Control) -
     control.check()?;
     members.par_iter().zip(&mut states).for_each(|(member, state)| member.turn_axes(state));
     let order = structure_order(&members, &states);
-    let diagnosed = matches!(problem.method, Method::LeastSquares | Method::Published { .. }) && members.len() <= 200;
-    members.par_iter().zip(&states).map(|(member, state)| solution(member, state, &order, diagnosed)).collect()
+    members.par_iter().zip(&states).map(|(member, state)| solution(member, state, &order, problem.diagnose, control)).collect()
 }
 
 fn require_feasible(member: &Member, coefficients: &[super::Coefficients], tolerance: f64) -> Result<()> {
@@ -56,14 +56,14 @@ fn require_feasible(member: &Member, coefficients: &[super::Coefficients], toler
     require(member.violation(coefficients) < tolerance, "the set of constraints", "contradictory", cure)
 }
 
-fn solution(member: &Member, state: &State, order: &[usize], diagnosed: bool) -> Result<Solution> {
+fn solution(member: &Member, state: &State, order: &[usize], diagnose: bool, control: &Control) -> Result<Solution> {
     require_feasible(member, &state.coefficients, 1e-8)?;
     let table = member.table(&state.types, &state.x);
     let misfit = member.misfit(&table, &state.coefficients);
     let mut model = member.model(state);
     model.structures = order.iter().map(|&structure| model.structures[structure].clone()).collect();
     model.validate()?;
-    let mut findings = if diagnosed { member.diagnose(state) } else { Vec::new() };
+    let mut findings = if diagnose { member.diagnose(state, control) } else { Vec::new() };
     for finding in &mut findings {
         use Quantity::*;
         if let Contribution { structure, .. }
@@ -75,7 +75,7 @@ fn solution(member: &Member, state: &State, order: &[usize], diagnosed: bool) ->
             *structure = order.iter().position(|other| other == structure).unwrap_or(0);
         }
     }
-    Ok(Solution { model, misfit, penalty: member.cost(&table, state) - misfit, findings })
+    Ok(Solution { model, misfit, penalty: member.cost(&table, state) - misfit, order: order.to_vec(), findings })
 }
 
 struct Solver<'a> {

@@ -1,0 +1,94 @@
+"""`vario map`: variogram maps and volumes, and the principal directions that they suggest."""
+
+import numpy as np
+
+from vario import _core
+from vario.arrays import Floats, in_space
+from vario.errors import InputError, warn
+from vario.jobs.calc import add_scatter
+from vario.jobs.curves import measure_options
+from vario.jobs.outcome import Picture
+from vario.jobs.running import Job
+from vario.model import ANGLES, AXES
+from vario.runtime import runner
+from vario.text import Section, brief, listed
+from vario.variography.directions import angles_along
+from vario.variography.maps import VariogramMap, grid_maps, map_csv, scattered_maps
+
+LAGS = 10
+GRID_LAGS = (100, 100, 30)
+"""The most lags by default, on a grid of one, two and three dimensions."""
+MOST_FIGURES = 12
+
+
+def run(job: Job) -> None:
+    maps, outcome, rows = maps_of(job), job.outcome, []
+    outcome.title = f"Variogram map of {listed(list(job.need_samples().values))}"
+    outcome.files["map.csv"] = map_csv(maps)
+    for number, one in enumerate(maps, 1):
+        if number <= MOST_FIGURES:
+            caption = "The measure by the offset between samples, with the fitted ellipse of ranges."
+            outcome.pictures["map" if len(maps) == 1 else f"map_{number:02}"] = Picture(
+                caption, "maps.map_figure", (one,)
+            )
+        if (model := one.ellipsoid) is None:
+            if one.tail == one.head:
+                warn(f"the map of {one.tail!r} shows too little to suggest directions; use larger cells or more lags")
+            continue
+        structure = model.structures[0]
+        axes = np.array(_core.principal_axes(structure.angles))
+        for name, axis, length in zip(
+            AXES[: max(1, sum(count > 1 for count in one.value.shape))], axes, structure.ranges, strict=False
+        ):
+            azimuth, dip = angles_along(-axis if axis[2] > 0 else axis)
+            rows.append([one.tail, name, round(azimuth % (360 if dip else 180), 1), round(dip, 1), length])
+        if max(structure.ranges) > 2 * max(offsets[-1] for offsets in one.offsets):
+            warn(f"{one.tail!r} does not level off within the map along its major axis, so that range is a guess")
+        outcome.headline = outcome.headline or dict(
+            zip((*ANGLES, *AXES), (*structure.angles, *structure.ranges), strict=True)
+        )
+    shape, cell = (" x ".join(map(brief, numbers)) for numbers in (maps[0].value.shape, maps[0].cell))
+    notes = [f"From one structure fitted to a map of {shape} cells of {cell}. Check them against the geology."]
+    notes += [f"{one.tail}: {one.ellipsoid.structures[0]!r}" for one in maps if one.ellipsoid]
+    outcome.sections.append(
+        Section("Suggested principal directions", ["variable", "axis", "azimuth", "dip", "range"], rows, notes)
+    )
+    add_scatter(job)
+
+
+def maps_of(job: Job) -> list[VariogramMap]:
+    """A map for each variogram that the config asks for."""
+    samples, wanted, data = job.need_samples(), job.config.map, job.config.data
+    what = measure_options(job.config, samples)
+    if data is not None and data.grid is not None:
+        if wanted.cell is not None:
+            raise InputError("the map of a grid has the grid's own cells; drop map.cell")
+        most = GRID_LAGS[max(sum(cells > 1 for cells in data.grid.shape) - 1, 0)]
+        lags = wanted.lags or [min(cells // 2, most) for cells in data.grid.shape]
+        job.choose([], map=wanted.model_copy(update={"lags": lags}))
+        return grid_maps(samples.grids(), lags, data.grid.spacing, True, wanted.min_pairs, what)
+    coords = samples.located()
+    cell = wanted.cell or _cell_sizes(coords, wanted.lags or [LAGS])
+    halves = np.ptp(coords, axis=0) / 2
+    lags = wanted.lags or [
+        int(min(half / size + 0.5, LAGS)) if size > 0 else 0 for half, size in zip(halves, cell * 3, strict=False)
+    ]
+    notes = (
+        []
+        if wanted.cell
+        else [f"Map cells of {' x '.join(map(brief, cell))}, from the spacing and extent of the samples."]
+    )
+    job.choose(notes, map=wanted.model_copy(update={"cell": cell, "lags": lags}))
+    return scattered_maps(coords, samples.values, cell, lags, wanted.min_pairs, what)
+
+
+def _cell_sizes(coords: Floats, lags: list[int]) -> list[float]:
+    """Cells that reach a third of the way across, square in plan, and never finer than the samples."""
+    extents = np.ptp(coords, axis=0)
+    extents[:2] = np.sqrt(np.mean(extents[:2] ** 2))
+    sizes = np.where(extents > 0, extents, extents.max() or 1.0) / (3 * max(lags[0], 1))
+    points = in_space(coords)
+    targets = points[:: max(1, len(points) // 2000)]
+    nearest = _core.neighbourhoods(runner("Spacing"), points, np.ascontiguousarray(targets), 2, np.inf, None)
+    spacing = np.median(np.linalg.norm(points[[near[-1] for near in nearest]] - targets, axis=1))
+    return [float(f"{max(size, spacing):.2g}") for size in sizes]

@@ -1,0 +1,1 @@
+"""Local variograms at anchor points, and their joint fit."""
