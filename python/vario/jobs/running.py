@@ -38,8 +38,10 @@ class Job:
     def choose(self, notes: list[str], **tables: Any) -> None:
         """Records settings that were chosen from the data."""
         self.outcome.config = self.config.model_copy(update=tables)
+        sections, title = self.outcome.sections, "Chosen from the data"
         if notes:
-            self.outcome.sections.append(Section("Chosen from the data", notes=notes))
+            earlier = sections.pop().notes if sections and sections[-1].title == title else ()
+            sections.append(Section(title, notes=[*earlier, *notes]))
 
     def need_samples(self) -> Samples:
         if self.samples is None:
@@ -48,10 +50,15 @@ class Job:
 
 
 def run_command(
-    command: str, config: Config, *, threads: int | None = None, listener: Listener | None = None, client: Any = None
+    command: str | Callable[[Job], None],
+    config: Config,
+    *,
+    threads: int | None = None,
+    listener: Listener | None = None,
+    client: Any = None,
 ) -> Outcome:
-    """`command` names a module of this package, whose `run` fills in a job's outcome."""
-    work: Callable[[Job], None] = import_module(f"vario.jobs.{command}").run
+    """`command` names a module of this package, whose `run` fills in a job's outcome, or is such a function."""
+    work: Callable[[Job], None] = import_module(f"vario.jobs.{command}").run if isinstance(command, str) else command
     job = Job(Outcome(config), client=client)
     with running(threads, listener), collecting_warnings() as job.outcome.warnings:
         if config.data is None:
