@@ -6,6 +6,8 @@ from vario.errors import InputError, VarioWarning
 from vario.fitting.indicators import IndicatorFit, fit_indicators, roughness
 from vario.fitting.single import Fit, fit
 from vario.io.points import load_curves
+from vario.legacy.conversion import Conversion, convert
+from vario.legacy.writing import save_gamv2004
 from vario.local.files import load_local_variograms
 from vario.local.fitting import fit_local
 from vario.local.hermite import hermite_coefficients
@@ -26,6 +28,7 @@ from vario.variography.scattered import experimental
 
 __all__ = [
     "Cloud",
+    "Conversion",
     "CrossValidation",
     "Curve",
     "Curves",
@@ -44,6 +47,7 @@ __all__ = [
     "VariogramMap",
     "cloud",
     "composite",
+    "convert",
     "correlated_perturbations",
     "cross_validate",
     "desurvey",
@@ -62,6 +66,7 @@ __all__ = [
     "normal_scores",
     "nugget",
     "roughness",
+    "save_gamv2004",
     "variogram_map",
     "variogram_map_grid",
 ]

@@ -218,10 +218,14 @@ def model_json(model: Model, **extra: object) -> str:
 
 
 def load_model(path: PathLike) -> Model:
-    """Reads a `model.json`, and refuses one that is not licit."""
+    """Reads a `model.json`, or GSLIB's model block for kt3d or cokb3d, and refuses a model that is not licit."""
     from vario.io.decoding import read_text
 
     text = read_text(Path(path))
+    if not text.lstrip().startswith(("{", "[")) and Path(path).suffix.lower() != ".json":
+        from vario.legacy.blocks import model_from_block
+
+        return model_from_block(Path(path), text)
     with located(path):
         try:
             plain = json.loads(text)

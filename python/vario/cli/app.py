@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from vario.cli import legacy
 from vario.cli.options import ConfigFile, NoPlots, Out, Quiet, Scheduler, Threads
 
 app = typer.Typer(
@@ -79,6 +80,10 @@ def local(
 ) -> None:
     """Fit local variograms at anchor points, jointly."""
     _run("local", config, out, no_plots, threads, quiet)
+
+
+app.command()(legacy.convert)
+app.command()(legacy.run)
 
 
 def _run(

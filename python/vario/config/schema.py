@@ -37,12 +37,24 @@ class Config(Table):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        sources = [self.data, self.variogram.file, self.local and self.local.file]
-        if sum(source is not None for source in sources) != 1:
-            raise ValueError("give one source of data: `[data]` with a `file`, or `variogram.file`, or `local.file`")
+        if self._sources() != 1 and not self.is_model_only():
+            raise ValueError(
+                "give one source of data: `[data]` with a `file`, or `variogram.file`, or `[[variogram.source]]`, "
+                "or `local.file`"
+            )
+        if self.variogram.source and self.variogram.numbers:
+            raise ValueError("variogram.numbers and [[variogram.source]] both choose the variograms; drop one")
         if self.model.structures is not None and self.model.structure:
             raise ValueError("model.structures and [[model.structure]] both give the structures; drop one")
         return self
+
+    def _sources(self) -> int:
+        return sum(map(bool, [self.data, self.variogram.file, self.variogram.source, self.local and self.local.file]))
+
+    def is_model_only(self) -> bool:
+        """Whether there are no data, but a model and the directions to evaluate it along."""
+        model = self.model.structure or self.model.start or self.model.nugget is not None
+        return not self._sources() and bool(model and self.variogram.direction)
 
     def inputs(self) -> list[Path]:
         """Every file that the config names."""

@@ -55,9 +55,28 @@ class StatisticTable(Table):
     """That of the head, for an indicator cross variogram."""
 
 
+class Source(Table):
+    file: File
+    """A file of experimental points."""
+    number: Annotated[int, Field(ge=1)] = 1
+    """Which of its variograms, counting every direction, from 1."""
+    tail: str | None = None
+    """A name for the variable, in place of the file's."""
+    head: str | None = None
+    """The tail variable by default, if that is given."""
+    azimuth: float | None = None
+    """In place of the file's; the output of gamv and gam holds none."""
+    dip: float | None = None
+    """Likewise. Where only one of the two angles is given, the other is 0."""
+
+
 class Variogram(Lags):
     file: File | None = None
-    """Read the experimental points from this file, with no `[data]`."""
+    """Read the points from this file, with no `[data]`: a table, or the output of gamv, gam, gamv2004 or varcalc."""
+    numbers: Annotated[list[Annotated[int, Field(ge=1)]], OneOrMore, Field(min_length=1)] | None = None
+    """Keep only these of the variograms read or computed, counting every direction of each, from 1."""
+    source: list[Source] = []
+    """Variograms from several files, one by one, in place of `file`."""
     measure: Annotated[list[Measure], OneOrMore, Field(min_length=1)] = ["semivariogram"]
     """One measure, or for `vario calc` several."""
     standardize: bool = False

@@ -1,16 +1,21 @@
 """`experimental.csv`: experimental points, a row per variogram, direction and lag."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import numpy as np
 
+from vario.arrays import whole
 from vario.errors import InputError, located, require_choice
 from vario.io.output import PathLike, csv_text, unguarded
 from vario.variography.curves import MOMENTS, Curve, Curves, direction_numbers
-from vario.variography.directions import Scope
+from vario.variography.directions import Direction, Scope
 
+if TYPE_CHECKING:
+    from vario.io.table import TableFile
+
+_Item = TypeVar("_Item")
 _PER_CURVE = ("variance", "cutoff", "realization")
 
 
@@ -28,11 +33,31 @@ def points_csv(curves: Sequence[Curve]) -> str:
     return csv_text([*header, *optional], rows)
 
 
-def load_curves(path: PathLike) -> Curves:
-    """Reads experimental points from a table with the columns tail, head, azimuth, dip, distance, value and pairs."""
-    from vario.io.table import open_table
+def load_curves(
+    path: PathLike, *, numbers: Sequence[int] | None = None, directions: Sequence[Direction] | None = None
+) -> Curves:
+    """Reads experimental points: a table with the columns tail, head, azimuth, dip, distance, value and pairs, or the
+    output of gamv, gam, vmodel, gamv2004, varcalc or varmodel.
 
-    table = open_table(Path(path))
+    `numbers` chooses among the file's variograms, counting every direction of each, from 1. The output of gamv, gam
+    and vmodel holds no angles, so `directions` must list those of its parameter file.
+    """
+    from vario.legacy.choosing import stored_in, with_angles
+
+    stored = stored_in(Path(path))
+    with located(path):
+        return Curves(with_angles(numbered(stored, numbers), directions))
+
+
+def numbered(variograms: Sequence[_Item], numbers: Sequence[int] | None) -> list[_Item]:
+    if numbers is None:
+        return list(variograms)
+    wanted = numbers if isinstance(numbers, Iterable) else [numbers]
+    return [variograms[whole("the variogram number", number, 1, len(variograms)) - 1] for number in wanted]
+
+
+def table_curves(table: "TableFile") -> Curves:
+    path = table.path
     texts = {name: table.column(name) for name in ("tail", "head")}
     numbers = {name: table.column(name) for name in ("azimuth", "dip", "distance", "value", "pairs")}
     texts |= {name: at for name in ("direction", "scope", "measure") if (at := table.find(name)) is not None}

@@ -3,6 +3,7 @@
 from vario.errors import InputError
 from vario.io.points import points_csv
 from vario.jobs.curves import curves_of, directions_of
+from vario.jobs.model_curves import add_model_curves
 from vario.jobs.outcome import Picture
 from vario.jobs.running import Job
 from vario.text import listed
@@ -11,6 +12,9 @@ from vario.variography.scatter import cloud
 
 
 def run(job: Job) -> None:
+    if job.config.is_model_only():
+        add_model_curves(job)
+        return
     curves = add_curves(job)
     job.outcome.title = f"Experimental variograms of {listed(variables_of(curves))}"
     job.outcome.headline = {"pairs": sum(int(curve.pairs.sum()) for curve in curves)}

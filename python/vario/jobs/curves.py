@@ -7,9 +7,10 @@ from vario.config.schema import Config
 from vario.config.variogram import DirectionTable, Lags
 from vario.config.writing import settings
 from vario.errors import InputError, located, require_choice
-from vario.io.points import load_curves
+from vario.io.points import load_curves, numbered
 from vario.jobs.running import Job
 from vario.jobs.samples import Samples
+from vario.legacy.choosing import source_curve
 from vario.variography.curves import Curves
 from vario.variography.directions import Direction
 from vario.variography.grids import experimental_grid
@@ -20,9 +21,16 @@ from vario.variography.scattered import completed_directions, experimental
 def curves_of(job: Job) -> Curves:
     """Read from a file, or computed from the samples with any missing lags and directions chosen."""
     variogram = job.config.variogram
+    if variogram.source:
+        return Curves(source_curve(**settings(source)) for source in variogram.source)
     if variogram.file is not None:
-        return load_curves(variogram.file)
-    samples = job.need_samples()
+        directions = [direction for table in variogram.direction for direction in expanded(table)]
+        return load_curves(variogram.file, numbers=variogram.numbers, directions=directions)
+    return Curves(numbered(_computed(job), variogram.numbers))
+
+
+def _computed(job: Job) -> Curves:
+    variogram, samples = job.config.variogram, job.need_samples()
     what = measure_options(job.config, samples)
     if samples.grid is not None:
         return _on_grid(job, samples, what)

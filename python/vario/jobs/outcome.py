@@ -59,6 +59,7 @@ def contents(outcome: Outcome, command: str, folder: Path, *, plots: bool) -> di
     from vario.config.writing import config_text
 
     tables = (*_TABLES[command], *(["nugget"] if outcome.config.model.nugget == "composites" else []))
+    tables += ("model",) if outcome.config.is_model_only() else ()
     config = config_text(outcome.config, folder, tables)
     files: dict[Path, str | bytes] = {folder / name: text for name, text in outcome.files.items()}
     files[folder / CONFIG_FILE] = config

@@ -81,6 +81,8 @@ def experimental_grid(
             sums, centres = _core.grid_sums(
                 runner("Pairs"), [*shape, 1, 1][:3], measurement.columns, measurement.core(), offsets
             )
+            if sense == -1:
+                _take_means_at_one_end(sums, centres, [*shape, 1, 1][:3], measurement, offsets)
         blocks = sums.reshape(len(measurement.planned), len(moves), lags + 1, 7)
         blocks[:, :, 0] = 0.0
         for planned, block in zip(measurement.planned, blocks, strict=True):
@@ -93,3 +95,20 @@ def experimental_grid(
     if sense == 1 and not any(curve.pairs.any() for curve in curves):
         raise InputError(f"there are no pairs within the lags on a grid of shape {tuple(shape)}; check the steps")
     return Curves(curves)
+
+
+def _take_means_at_one_end(
+    sums: Floats, centres: Sequence[float], shape: list[int], measurement: Measurement, offsets: list[list[int]]
+) -> None:
+    """For a cross semivariogram, gam averages each variable over its own end of the step, not over both."""
+    for planned, block in zip(measurement.planned, np.split(sums, len(measurement.planned)), strict=True):
+        if planned.core["measure"] == "cross_semivariogram":
+            tail, head = (measurement.columns[planned.core[end]] for end in ("tail", "head"))
+            plan = [{"measure": "covariance", "tail": 0, "head": 1}]
+            # Adding zero times the other leaves only the cells that have both.
+            own, own_centres = _core.grid_sums(
+                runner("Pairs"), shape, [tail + 0 * head, head + 0 * tail], plan, offsets
+            )
+            shift = np.subtract(own_centres, [centres[planned.core[end]] for end in ("tail", "head")])
+            block[:, 5:] = own[:, 5:] + 2 * shift * own[:, 3:5] + shift**2 * own[:, :1]
+            block[:, 3:5] = own[:, 3:5] + shift * own[:, :1]

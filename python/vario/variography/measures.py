@@ -74,6 +74,8 @@ class Planned:
     cutoff: float | None
     divisor: float
     variance: float | None
+    variances: tuple[float, float] | None = None
+    """Those of all tails and heads, where they replace each lag's own, as in GSLIB's inverted covariance."""
 
 
 class Measurement:
@@ -135,8 +137,9 @@ class Measurement:
             variance = None
         else:
             variance /= scale if core == "correlogram" else divisor
+        overall = (self._variances[i], self._variances[j]) if gslib and measure == "inverted_covariance" else None
         return Planned(
-            measure, {"measure": core, "tail": i, "head": j}, tail, head, statistic.cutoff, divisor, variance
+            measure, {"measure": core, "tail": i, "head": j}, tail, head, statistic.cutoff, divisor, variance, overall
         )
 
     def _covariance(self, tail: str, head: str, core: str) -> float | None:
@@ -197,6 +200,8 @@ def estimates(planned: Planned, sums: Floats, centres: Sequence[float]) -> Float
     """Rows of pairs, distance, value, and the means and variances of tail and head, from the core's sums."""
     own_centres = [centres[planned.core["tail"]], centres[planned.core["head"]]]
     rows = _core.estimates(planned.core["measure"], np.ascontiguousarray(sums), own_centres)
+    if planned.variances is not None:
+        rows[rows[:, 0] > 0, 5:] = planned.variances
     if planned.measure == "inverted_covariance":
         rows[:, 2] = np.sqrt(rows[:, 5] * rows[:, 6]) - rows[:, 2]
     elif planned.measure == "inverted_correlogram":

@@ -1,0 +1,1 @@
+"""One module per layout: `read` turns its lines into a config, and `write` a job into its outputs."""
