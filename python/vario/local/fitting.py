@@ -31,6 +31,7 @@ PUBLISHED_ITERATIONS = 10_000
 
 def fit_local(
     variograms: LocalVariograms,
+    /,
     *,
     independent: bool = False,
     smoothness: float | Mapping[str, float] = 1.0,
