@@ -10,7 +10,7 @@ from vario.errors import InputError, located, require_choice
 from vario.io.points import load_curves, numbered
 from vario.jobs.running import Job
 from vario.jobs.samples import Samples
-from vario.legacy.choosing import source_curve
+from vario.legacy.choosing import source_curves
 from vario.variography.curves import Curves
 from vario.variography.directions import Direction
 from vario.variography.grids import experimental_grid
@@ -22,7 +22,7 @@ def curves_of(job: Job) -> Curves:
     """Read from a file, or computed from the samples with any missing lags and directions chosen."""
     variogram = job.config.variogram
     if variogram.source:
-        return Curves(source_curve(**settings(source)) for source in variogram.source)
+        return source_curves(variogram.source)
     if variogram.file is not None:
         directions = [direction for table in variogram.direction for direction in expanded(table)]
         return load_curves(variogram.file, numbers=variogram.numbers, directions=directions)

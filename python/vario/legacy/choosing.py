@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from vario.errors import InputError, located, warn
 from vario.io.decoding import first_bytes
 from vario.io.points import numbered, table_curves
 from vario.io.table import open_table
 from vario.legacy.reading import Stored, is_titled, is_varcalc, pointed, read_titled, read_varcalc
-from vario.variography.curves import Curve, subject
+from vario.variography.curves import Curve, Curves, subject
 from vario.variography.directions import Direction
+
+if TYPE_CHECKING:
+    from vario.config.variogram import Source
 
 
 def stored_in(path: Path) -> list[Stored]:
@@ -47,21 +51,16 @@ def with_angles(stored: Sequence[Stored], directions: Sequence[Direction] | None
     return [one.curve if one.direction is None else pointed(one.curve, by_number[one.direction]) for one in stored]
 
 
-def source_curve(
-    file: Path,
-    number: int,
-    tail: str | None = None,
-    head: str | None = None,
-    azimuth: float | None = None,
-    dip: float | None = None,
-) -> Curve:
-    """The curve of one `[[variogram.source]]`."""
-    stored = stored_in(file)
-    with located(file):
-        (one,) = numbered(stored, [number])
-        curve = one.curve
-        if azimuth is not None or dip is not None:
-            curve = pointed(curve, Direction(azimuth=azimuth or 0.0, dip=dip or 0.0))
-        elif one.direction is not None:
-            raise InputError("this output holds no angles; give the source's `azimuth` and `dip`")
-    return replace(curve, tail=tail or curve.tail, head=head or tail or curve.head)
+def source_curves(sources: Sequence["Source"]) -> Curves:
+    stored = {path: stored_in(path) for path in dict.fromkeys(source.file for source in sources)}
+    curves = []
+    for source in sources:
+        with located(source.file):
+            (one,) = numbered(stored[source.file], [source.number])
+            curve = one.curve
+            if source.azimuth is not None or source.dip is not None:
+                curve = pointed(curve, Direction(azimuth=source.azimuth or 0.0, dip=source.dip or 0.0))
+            elif one.direction is not None:
+                raise InputError("this output holds no angles; give the source's `azimuth` and `dip`")
+        curves.append(replace(curve, tail=source.tail or curve.tail, head=source.head or source.tail or curve.head))
+    return Curves(curves)

@@ -48,7 +48,7 @@ class Line:
 
     @property
     def starts_block(self) -> bool:
-        return self.text.startswith("STAR") and not self.text.split()[0].count(".")
+        return self.text.startswith("START OF")
 
     @property
     def name(self) -> str:
@@ -166,15 +166,24 @@ class Lines:
         if len(self.peek().values) >= width:
             self.note(f"this and later lines are beyond the count of {what}, and are ignored", self.peek())
 
-    def enter(self, pattern: str, what: str | None = None) -> bool:
-        """Moves past the block heading that matches. With `what`, the block is required."""
+    def enter(self, name: str, what: str | None = None) -> bool:
+        """Moves past the block heading that holds this word. With `what`, the block is required."""
         for at, line in enumerate(self.all):
-            if line.starts_block and re.search(pattern, line.text, re.IGNORECASE):
+            if line.starts_block and name in line.text.upper():
                 self.at = at + 1
                 return True
         if what is not None:
             raise self.peek().unexpected(f"a line beginning {what!r}")
         return False
+
+    def only_blocks(self, *names: str) -> None:
+        """Refuses a block that would otherwise be passed over."""
+        left = list(names)
+        for line in self.all[self.at :]:
+            if line.starts_block:
+                if (name := next((name for name in left if name in line.text.upper()), None)) is None:
+                    raise line.unexpected(f"each block once, headed with {', '.join(names)}")
+                left.remove(name)
 
     def end_block(self, what: str) -> None:
         if self.in_block:

@@ -34,7 +34,8 @@ _TITLE = re.compile(r"parameters\s+for\s+(\w+)\W*$", re.IGNORECASE)
 def opened(path: Path) -> Lines:
     """The file's lines, from where the parameters start."""
     lines = Lines(path, read_text(path))
-    if not lines.enter(""):
+    lines.at = next((at for at, line in enumerate(lines.all, 1) if line.text.startswith("STAR")), 0)
+    if not lines.at:
         kind = "JSON" if lines.peek().text.startswith("{") else "another kind of file"
         raise lines.peek().error(f"expected a line beginning 'START OF PARAMETERS' in this file; it seems to be {kind}")
     return lines
@@ -59,7 +60,7 @@ def read_parameters(path: Path, program: str | None = None) -> Parameters:
     title, titled = _title(lines)
     if program is None and title is not None and titled not in READERS:
         raise title.error(
-            f"this file is for {titled.upper()}, which vario does not replace; expected {listed(list(READERS), 10)}. "
+            f"this file is for {titled.upper()}, which vario does not replace; expected one of {', '.join(READERS)}. "
             "If only the title is wrong, give --program"
         )
     named = [program] if program else _SAME_TITLE.get(titled, [titled]) if title else []

@@ -41,6 +41,7 @@ DRAWN_ANCHORS = 12
 
 def read(lines: Lines) -> Parameters:
     lines.enter("MAIN", "START OF MAIN PARAMETERS")
+    lines.only_blocks("EXPERIMENTAL", "GLOBAL", "ANCHOR", "ADVANCED")
     count, structures = lines.whole("the number of variograms", 1, 10_000), read_count(lines)
     model: Table = {"angles": "shared" if lines.flag("whether the structures share their angles") else "independent"}
     weights = weights_of(lines.flag("whether to weigh by inverse distance"), lines.flag("whether to weigh by pairs"))

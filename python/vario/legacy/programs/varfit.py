@@ -1,8 +1,9 @@
 """varfit as of 2003, and the varfit, varfit_lmc and varfit_ind of 2004."""
 
-from functools import partial
+from functools import cache, partial
 
 from vario.legacy.blocks import TYPES
+from vario.legacy.choosing import stored_in
 from vario.legacy.lines import Line, Lines
 from vario.legacy.parameters import Parameters, Table, note_published
 from vario.legacy.programs.structures import listed, read_added, read_count, read_ranges, read_types, weights_of
@@ -13,8 +14,9 @@ from vario.model import ANGLES
 _TYPES = {code: name for code, name in TYPES.items() if name != "power"}
 
 
-def read(lines: Lines, program: str, lookup: Lookup = in_file) -> Parameters:
+def read(lines: Lines, program: str, lookup: Lookup | None = None) -> Parameters:
     lines.enter("MAIN", "START OF MAIN")
+    lines.only_blocks("VARIOGRAM", "TITLE", "ADVANCED")
     smoothness, thresholds = _indicator_lines(lines) if program == "varfit_ind" else (None, None)
     angles = None
     if program == "varfit_lmc" or len(lines.peek().values) >= 3:
@@ -40,7 +42,7 @@ def read(lines: Lines, program: str, lookup: Lookup = in_file) -> Parameters:
     lines.end_block("the name of the model file")
 
     lines.enter("VARIOGRAM", "START OF VARIOGRAMS SPECIFICATION")
-    sources = Sources(lines, count, angles or [0.0] * 3, lookup)
+    sources = Sources(lines, count, angles or [0.0] * 3, lookup or partial(in_file, cache(stored_in)))
     _check_count(count, count_line, sources, program)
     if sources.numbered and angles is None:
         raise count_line.unexpected("the angles ang1, ang2 and ang3, which the directions 1 to 3 refer to")
@@ -65,16 +67,18 @@ def _indicator_lines(lines: Lines) -> tuple[Table, Line]:
     while lines.in_block:
         block.append(lines.take(""))
     triples = [line for line in block if len(line.values) >= 3]
+    files = [line for line in block if not line.values]
+    if len(files) != 3:
+        error = lines.peek().unexpected("three output files (PostScript, models, thresholds) before this")
+        error.line = 0  # With no file for the thresholds, plain varfit explains the mistake better.
+        raise error
     if triples[:1] == block[:1] and triples and not triples[0].says("prefer"):
         if len(triples) == 1 and not triples[0].says("ang"):
             raise triples[0].error("these three numbers could be angles or fitting preferences; say which in a comment")
         del triples[0]
     triples = [line for line in triples if not line.says("ang[123l]")]
-    files = [line for line in block if Line.parse(line.path, 0, line.name).comment and not line.values]
     if len(triples) != 1:
         raise lines.peek().unexpected("one line of fitting preferences (points, contributions, ranges) before this")
-    if len(files) != 3:
-        raise lines.peek().unexpected("three output files (PostScript, models, thresholds) before this")
     (weights,), thresholds = triples, next((line for line in files if line.says("threshold inf")), files[2])
     lines.all, lines.at = [line for line in lines.all if line is not weights and line is not thresholds], start
     points = weights.positive(weights.values[0], "the preference for the points")

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from vario import _core
 from vario.errors import collecting_warnings
-from vario.legacy.choosing import stored_in
 from vario.legacy.codes import label_parts
 from vario.legacy.lines import Line, Lines
 from vario.legacy.parameters import Table, file_value
@@ -32,11 +32,11 @@ class Entry:
     """Stands for its names and direction; there may be no points in it."""
 
 
-def in_file(file: Line, number: int) -> Stored | None:
+def in_file(read: Callable[[Path], list[Stored]], file: Line, number: int) -> Stored | None:
     if not is_present(file):
         return None
     with collecting_warnings():
-        stored = stored_in(input_path(file))
+        stored = read(input_path(file))
     if number > len(stored):
         raise file.error(f"expected a variogram number from 1 to {len(stored)} for {file.name}, found {number}")
     return stored[number - 1]
