@@ -1,8 +1,13 @@
 """The public names. Adding one is a promise to keep it."""
 
 from vario.compositing_nugget import Nugget, nugget
+from vario.defaults.starter import Starter, init
 from vario.drillholes import Intervals, composite, desurvey
 from vario.errors import InputError, VarioWarning
+from vario.export.formats import export_model
+from vario.export.gstlearn import to_gstlearn
+from vario.export.gstools import to_gstools
+from vario.export.pykrige import to_pykrige
 from vario.fitting.indicators import IndicatorFit, fit_indicators, roughness
 from vario.fitting.single import Fit, fit
 from vario.io.points import load_curves
@@ -41,6 +46,7 @@ __all__ = [
     "LocalVariograms",
     "Model",
     "Nugget",
+    "Starter",
     "Statistic",
     "Structure",
     "VarioWarning",
@@ -53,10 +59,12 @@ __all__ = [
     "desurvey",
     "experimental",
     "experimental_grid",
+    "export_model",
     "fit",
     "fit_indicators",
     "fit_local",
     "hermite_coefficients",
+    "init",
     "is_psd",
     "load_curves",
     "load_local_variograms",
@@ -67,6 +75,9 @@ __all__ = [
     "nugget",
     "roughness",
     "save_gamv2004",
+    "to_gstlearn",
+    "to_gstools",
+    "to_pykrige",
     "variogram_map",
     "variogram_map_grid",
 ]

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from vario.cli import legacy
+from vario.cli import export, init, legacy
 from vario.cli.options import ConfigFile, NoPlots, Out, Quiet, Scheduler, Threads
 
 app = typer.Typer(
@@ -30,6 +30,9 @@ def _root(
     ] = False,
 ) -> None:
     """From samples to a licit variogram model. Start with `vario init DATA`, then `vario fit CONFIG`."""
+
+
+app.command()(init.init)
 
 
 @app.command()
@@ -82,6 +85,7 @@ def local(
     _run("local", config, out, no_plots, threads, quiet)
 
 
+app.command()(export.export)
 app.command()(legacy.convert)
 app.command()(legacy.run)
 

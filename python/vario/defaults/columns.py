@@ -8,7 +8,7 @@ import numpy as np
 from vario.arrays import Floats
 from vario.config.data import Data, Grid
 from vario.defaults.names import columns_named, is_bookkeeping, is_weight
-from vario.defaults.values import is_measurement, skewness, transform_for, without_codes
+from vario.defaults.values import is_measurement, skewness, transform_for, within, without_codes
 from vario.errors import InputError
 from vario.io.table import TableFile
 from vario.text import listed
@@ -17,10 +17,10 @@ HEAD = 100_000
 """The rows that the choices are made from."""
 
 
-def choose_columns(table: TableFile, data: Data) -> tuple[Data, list[str]]:
+def choose_columns(table: TableFile, data: Data, *, treat_named: bool = False) -> tuple[Data, list[str]]:
     """`data` with the columns that it leaves out filled in, and a sentence for each choice.
 
-    Values are trimmed or transformed only if the variable too is chosen here.
+    Values are trimmed or transformed only if the variable too is chosen here, or with `treat_named`.
     """
     choice = _Choice(table, data)
     if data.collar is not None:
@@ -32,6 +32,8 @@ def choose_columns(table: TableFile, data: Data) -> tuple[Data, list[str]]:
             choice.hole()
     if data.variables is None:
         choice.variable()
+    if data.variables is None or treat_named:
+        choice.treatment()
     return choice.data, choice.notes
 
 
@@ -79,21 +81,23 @@ class _Choice:
         others = listed([repr(self.table.names[other]) for other in likely if other != at and self._may_serve(other)])
         note = f"The variable is {self.table.names[at]!r}, the first well-filled column of measurements"
         self._set(f"{note}; there are also {others}." if others else f"{note}.", variables=[self._key(at)])
-        self._treatment(at)
 
-    def _treatment(self, at: int) -> None:
-        """The missing codes, declustering weights and transform of one variable."""
-        values, codes, trim = without_codes(self._column(at))
+    def treatment(self) -> None:
+        """The variables' missing codes, and the transform and declustering weights that the most skewed needs."""
+        columns = [self._column(self.table.column(key)) for key in self.data.variables or ()]
+        _, codes, trim = without_codes(np.concatenate(columns))
         if self.data.trim is None and trim is not None:
             self._set(f"Values of {listed([f'{code:.10g}' for code in codes])} are taken as missing.", trim=trim)
+        kept = [within(column, self.data.trim) for column in columns]
+        values, least = max(kept, key=skewness), min(column.min(initial=np.inf) for column in kept)
         weights = [other for other in self._free_numeric() if is_weight(self.table.names[other])]
         weights = [other for other in weights if (self._column(other) > 0).all() and self.data.composite is None]
         if self.data.transform is None and (transform := transform_for(values)):
-            transform = "normal_score" if weights or self.data.weights is not None else transform
+            transform = "normal_score" if weights or self.data.weights is not None or least <= 0 else transform
             modelled = "logarithms" if transform == "log" else "normal scores"
             self._set(
-                f"Its skewness is {skewness(values):.1f}, so its {modelled} are modelled; "
-                "for its own units, name it in data.variables and give no data.transform.",
+                f"The skewness is {skewness(values):.1f}, so {modelled} are modelled; "
+                "a config with data.variables and no data.transform models the values as they are.",
                 transform=transform,
             )
         if weights and self.data.weights is None and self.data.transform == "normal_score":

@@ -18,7 +18,7 @@ FEWEST_FOR_ANISOTROPY, FEWEST_HOLES = 200, 30
 PAIRS_FOR_A_DIRECTION = 100
 FEWEST_PAIRS = 30
 NEARLY_NOISE = 0.7
-"""If the first lag has this share of the sill, directions differ by more chance than structure."""
+"""If the first lags have this share of the sill, directions differ by more chance than structure."""
 UP = np.array([0.0, 0.0, 1.0])
 _LAYERS = (0.75, 2.5, 7.5)
 """Vertical bandwidths to try, in vertical lags. They avoid whole numbers, at which regular samples lie."""
@@ -49,7 +49,10 @@ def direction_along(layout: Layout, lags: int | None) -> Choice | None:
         name = "vertical" if dip == -90 else f"along azimuth {azimuth:g}, dip {dip:g}"
     if layout.spacing is not None and usual_pairs(layout, table, lag, min(own["lags"], 6)) < FEWEST_PAIRS:
         return None
-    return table, f"One direction is {name}, with {own['lags']} lags of {lag:g}."
+    note = f"One direction is {name}, with {own['lags']} lags of {lag:g}."
+    if (share := layout.overshoot(expanded(table)[0], lag, own["lags"])) > 1.3:
+        note += f" It reaches {share:.1f} times the variance, a sign of layers or a trend; the sill will follow it."
+    return table, note
 
 
 def direction_across(layout: Layout, lag: float, lags: int, vertical_lag: float | None) -> Choice:

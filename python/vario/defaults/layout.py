@@ -80,13 +80,15 @@ class Layout:
 
     def along(self, axis: Floats) -> Scale:
         """Down the holes, or through the thickness of scattered samples."""
-        extents = np.abs(self._offsets @ axis)
-        reach = float(np.quantile(extents, 0.75)) or float(extents.max()) or self.across.reach
-        if self.strings is None:
+        if self.strings is None or abs(axis @ self.strings.axis) < 0.5:
+            extents = np.abs(self._offsets @ axis)
+            reach = float(np.quantile(extents, 0.75)) or float(extents.max())
+            if not reach:
+                return Scale(self.spacing or 1.0, self.spacing or 1.0)
             return Scale(min(self.across.spacing, rounded(reach / 8)), min(reach, self.across.reach))
         azimuth, dip = angles_along(axis)
         step = self.strings.step
-        scale = Scale(step, max(min(reach, 4 * MOST_PAIRS * step / len(self.points)), step))
+        scale = Scale(step, max(min(self.strings.reach, 4 * MOST_PAIRS * step / len(self.points)), step))
         return self._shortened(scale, Direction(azimuth=azimuth, dip=dip, cone=22.5, bandwidth=3 * step))
 
     def pairs(self, directions: list[Direction], lag: float, lags: int) -> list[Floats]:
@@ -96,10 +98,17 @@ class Layout:
         return [factor * curve.pairs[1:].astype(np.float64) for curve in curves] or [np.zeros(lags) for _ in directions]
 
     def first_rise(self, direction: Direction, lag: float) -> float:
-        """The variogram at the first lag as a share of its plateau; 0 if that is unknown."""
+        """The variogram over the first three lags as a share of its plateau; 0 if that is unknown."""
         for curve in self._pilot(self._dense, [direction], lag, USUAL_LAGS):
-            if curve.pairs[1] and (top := np.quantile(curve.value[curve.pairs > 0], 0.8)):
-                return float(curve.value[1] / top)
+            if curve.pairs[1:4].any() and (top := np.quantile(curve.value[curve.pairs > 0], 0.8)):
+                return float(np.nanmean(curve.value[1:4]) / top)
+        return 0.0
+
+    def overshoot(self, direction: Direction, lag: float, lags: int) -> float:
+        """The variogram at its last lags, as a share of the variance."""
+        for curve in self._pilot(self._dense, [direction], lag, lags):
+            if len(last := curve.value[curve.pairs >= 200][-3:]) and curve.variance:
+                return float(last.mean() / curve.variance)
         return 0.0
 
     def trend(self) -> float:

@@ -18,6 +18,8 @@ class Strings:
 
     step: float
     """The usual distance between neighbours along one."""
+    reach: float
+    """About half the length of one."""
     axis: Floats
     """Their most common direction."""
     parallel: float
@@ -29,7 +31,7 @@ def spacing_of(points: Floats, holes: Integers | None) -> tuple[float | None, St
 
     Without `holes`, a sample is on a string if its two nearest neighbours are in line with it and no other is as near.
     """
-    nearest, steps, across = [], [], []
+    nearest, steps, across, ends = [], [], [], []
     probes, columns = scattered_rows(points, PROBES), np.ascontiguousarray(points.T)
     for probe in probes:
         offsets = columns - points[probe, :, None]
@@ -47,6 +49,9 @@ def spacing_of(points: Floats, holes: Integers | None) -> tuple[float | None, St
                 continue
         steps.append(offsets[:, first])
         across.append(distances[cosines < 0.7 if holes is None else holes != holes[probe]].min(initial=np.inf))
+        in_line = distances[(cosines > 0.995) if holes is None else np.isfinite(own)]
+        # Other strings may cross the line far away.
+        ends.append(np.quantile(in_line, 0.95))
     if len(steps) < max(0.4 * len(probes), 2):
         return _usual(nearest), None
     lengths = np.linalg.norm(steps, axis=1)
@@ -54,7 +59,8 @@ def spacing_of(points: Floats, holes: Integers | None) -> tuple[float | None, St
     alike = np.abs(lines @ lines.T) > _ALIGNED
     bundle = lines[alike[np.argmax(alike.sum(axis=1))]]
     axis = np.linalg.eigh(bundle.T @ bundle)[1][:, -1]
-    return _usual(across), Strings(_usual(lengths.tolist()) or 0.0, axis, len(bundle) / len(lines))
+    step = _usual(lengths.tolist()) or 0.0
+    return _usual(across), Strings(step, 0.7 * float(np.median(ends)), axis, len(bundle) / len(lines))
 
 
 def _usual(distances: list[float]) -> float | None:

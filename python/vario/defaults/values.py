@@ -45,6 +45,11 @@ def without_codes(column: Floats) -> tuple[Floats, list[float], Trim | None]:
     return column[(np.abs(column) < HUGE) & ~np.isin(column, below + above)], below + above, trim
 
 
+def within(column: Floats, trim: Trim | None) -> Floats:
+    low, high = (trim.min, trim.max) if trim else (None, None)
+    return column[(column >= (-HUGE if low is None else low)) & (column <= (HUGE if high is None else high))]
+
+
 def skewness(values: Floats) -> float:
     if len(values) < 3 or not np.ptp(values):
         return 0.0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from vario.arrays import Floats
-from vario.errors import InputError
+from vario.export.geometry import require_types
 from vario.model import Model
 from vario.psd import is_psd
 from vario.text import printable
@@ -16,9 +16,7 @@ DIGITS = 10
 
 def model_block(model: Model) -> str:
     """The block of kt3d and sgsim for one variable, and that of cokb3d for several."""
-    for number, structure in enumerate(model.structures, 1):
-        if structure.type not in CODES:
-            raise InputError(f"structure {number} is {structure.type}, which GSLIB lacks; it has {', '.join(CODES)}")
+    require_types(model, "GSLIB", CODES)
     matrices = [model.nugget]
     for s in model.structures:
         matrices.append(s.contribution / (_ranges(s.ranges)[0] ** (s.exponent or 1) if s.type == "power" else 1))
@@ -27,7 +25,7 @@ def model_block(model: Model) -> str:
     for i, j in zip(*np.triu_indices(len(model.variables)), strict=True):
         if len(model.variables) > 1:
             names = printable(" with ".join(dict.fromkeys([model.variables[i], model.variables[j]])))
-            lines.append(_line([i + 1, j + 1], f"semivariogram for i and j: {names}"))
+            lines.append(_line([int(i) + 1, int(j) + 1], f"semivariogram for i and j: {names}"))
         lines.append(
             _line([len(model.structures), matrices[0][i, j]], f"nst, nugget effect (total sill {model.sill[i, j]:.6g})")
         )

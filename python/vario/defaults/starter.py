@@ -1,0 +1,59 @@
+"""A first config for a table of samples."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vario.errors import InputError
+from vario.io.output import PathLike, write_files
+from vario.text import Section, printable
+
+
+@dataclass(frozen=True, repr=False)
+class Starter:
+    """The config that `init` wrote, and a sentence for each choice in it."""
+
+    path: Path
+    choices: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"{Section('Chosen from the data', notes=self.choices)}\n\nWritten {printable(str(self.path))}"
+
+
+def init(
+    data: PathLike, config: PathLike | None = None, *, settings: Mapping[str, Any] | None = None, force: bool = False
+) -> Starter:
+    """Writes a commented config for a table of samples, with a JSON Schema for editors beside it.
+
+    `config` is by default the table's name with `.toml`, in the current folder; only `force` replaces an existing
+    one. `settings` are keys of `[data]` that are not to be chosen, such as `{"variables": ["zinc"]}`.
+    """
+    # Imported here, so that work on arrays does not wait for the config machinery.
+    from vario.config.editors import SCHEMA_FILE, json_schema
+    from vario.config.reading import parse_config
+    from vario.defaults.columns import choose_columns
+    from vario.defaults.lags import choose_lags
+    from vario.defaults.starter_text import starter_text
+    from vario.jobs.loading import load_samples, open_data
+    from vario.jobs.samples import prepared
+
+    given = parse_config({"data": {**(settings or {}), "file": Path(data)}}, Path())
+    assert given.data is not None
+    table = open_data(given.data)
+    path = Path(f"{Path(data).stem}.toml" if config is None else config)
+    if not force and path.is_file():
+        raise InputError(f"{path} exists; name another config with -o, or replace it with --force")
+    chosen, choices = choose_columns(table, given.data, treat_named=True)
+    samples = prepared(load_samples(table, chosen), chosen)
+    variogram = given.variogram
+    # Groups and separate variables each get lags of their own when the config is run.
+    if samples.coords is not None and chosen.group_by is None and not chosen.separate:
+        variogram, notes = choose_lags(samples, variogram)
+        choices += notes
+    elif samples.coords is None and samples.grid is None:
+        choices.append("There are no coordinates: `vario nugget` runs, and a fit needs data.collar and data.survey.")
+    text = starter_text(chosen, variogram, choices, path.parent)
+    write_files({path: text, path.parent / SCHEMA_FILE: json.dumps(json_schema(), indent=1)}, inputs=given.inputs())
+    return Starter(path, tuple(choices))

@@ -1,0 +1,54 @@
+"""gstlearn: every structure type, each with its own anisotropy, and LMCs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from vario.errors import InputError
+from vario.export.geometry import Dimensions, degrees, ellipsoid, require_model, scale_factor, turns_xyz
+from vario.export.python_source import heading, keywords, library
+from vario.model import Model
+
+_RENAMED = {"sine_cardinal": "SINCARD", "hole_effect": "COSINUS"}
+
+
+def to_gstlearn(model: Model, *, dimensions: Dimensions = 3) -> Any:
+    """The model as a `gstlearn.Model`, with the variables in the order of `model.variables`."""
+    gl = library("gstlearn")
+    terms = _terms(model, dimensions)
+    made = gl.Model.create(gl.CovContext(len(model.variables), dimensions))
+    for name, sills, shape in terms:
+        made.addCovFromParam(getattr(gl.ECov, name), sills=np.array(sills), **shape)
+    return made
+
+
+def gstlearn_source(model: Model, dimensions: Dimensions) -> str:
+    terms = _terms(model, dimensions)
+    lines = [f"model = gl.Model.create(gl.CovContext({len(model.variables)}, {dimensions}))"]
+    for name, sills, shape in terms:
+        arguments = [f"gl.ECov.{name}", f"sills=np.array({sills})", keywords(shape)]
+        lines.append(f"model.addCovFromParam({', '.join(filter(None, arguments))})")
+    return f"{heading(model, dimensions)}import gstlearn as gl\nimport numpy as np\n\n" + "\n".join(lines) + "\n"
+
+
+def _terms(model: Model, dimensions: Dimensions) -> list[tuple[str, Any, dict[str, Any]]]:
+    require_model(model)
+    terms: list[tuple[str, Any, dict[str, Any]]] = [("NUGGET", model.nugget.tolist(), {})]
+    # It loses a power structure to rounding if that is zonal, or if any structure is added after it.
+    powers = [structure for structure in model.structures if structure.type == "power"]
+    if len(powers) > 1 or any(math.inf in power.ranges[:dimensions] for power in powers):
+        raise InputError("gstlearn cannot hold two power structures or a zonal power; fit one, with finite ranges")
+    for structure in sorted(model.structures, key=lambda structure: structure.type == "power"):
+        ranges, rotation = ellipsoid(structure, dimensions)
+        # Its rotation is Rz Ry Rx, the inverse of Rx Ry Rz with the opposite angles.
+        angles = [degrees(-turn) for turn in turns_xyz(rotation.T)[::-1]]
+        # Scales rather than ranges, as its practical ranges are defined differently.
+        shape = {
+            "ranges": (ranges * scale_factor(structure)).tolist(),
+            "flagRange": False,
+            "angles": angles if dimensions == 3 else [angles[0], 0.0],
+        }
+        shape |= {} if structure.exponent is None else {"param": structure.exponent}
+        terms.append((_RENAMED.get(structure.type, structure.type.upper()), structure.contribution.tolist(), shape))
+    return terms

@@ -1,0 +1,61 @@
+"""GSTools: one variable, and one anisotropy for all structures."""
+
+import math
+from typing import Any
+
+from vario.errors import InputError
+from vario.export.geometry import (
+    Dimensions,
+    require_one_variable,
+    require_types,
+    scale_factor,
+    shared_ellipsoid,
+    turns_xyz,
+)
+from vario.export.python_source import heading, keywords, library
+from vario.model import Model
+
+_CLASSES = {
+    "spherical": "Spherical",
+    "exponential": "Exponential",
+    "gaussian": "Gaussian",
+    "cubic": "Cubic",
+    "sine_cardinal": "JBessel",
+    "stable": "Stable",
+    "matern": "Matern",
+}
+_LEAST_ORDER = 0.2
+
+
+def to_gstools(model: Model, *, dimensions: Dimensions = 3) -> Any:
+    """The model as a `gstools.CovModel`. Nested structures need GSTools 1.7."""
+    first, *others = (getattr(library("gstools"), name)(**arguments) for name, arguments in _terms(model, dimensions))
+    return sum(others, first)
+
+
+def gstools_source(model: Model, dimensions: Dimensions) -> str:
+    calls = "\n    + ".join(f"gs.{name}({keywords(arguments)})" for name, arguments in _terms(model, dimensions))
+    return f"{heading(model, dimensions)}import gstools as gs\n\nmodel = (\n    {calls}\n)\n"
+
+
+def _terms(model: Model, dimensions: Dimensions) -> list[tuple[str, dict[str, Any]]]:
+    require_one_variable(model, "GSTools")
+    require_types(model, "GSTools", _CLASSES)
+    lengths, ratios, rotation = shared_ellipsoid(model, "GSTools", dimensions)
+    angles = [*turns_xyz(rotation)[::-1]] if dimensions == 3 else [math.atan2(rotation[1, 0], rotation[0, 0])]
+    terms = []
+    for structure, length in zip(model.structures, lengths, strict=True):
+        # With `rescale` set so, `len_scale` is the practical range.
+        exponent, rescale = structure.exponent or 1.0, 1 / scale_factor(structure)
+        if structure.type == "matern" and exponent < _LEAST_ORDER:
+            raise InputError(f"GSTools has no Matern order below {_LEAST_ORDER}; fit again with a higher exponent")
+        shape = {
+            "sine_cardinal": {"nu": 0.5},
+            "stable": {"alpha": exponent},
+            "matern": {"nu": exponent, "rescale": rescale / math.sqrt(exponent)},
+        }.get(structure.type, {})
+        size = {"dim": dimensions, "var": float(structure.contribution[0, 0]), "len_scale": length, "rescale": rescale}
+        terms.append((_CLASSES[structure.type], size | shape | {"anis": ratios.tolist(), "angles": angles}))
+    terms = terms or [("Nugget", {"dim": dimensions})]
+    terms[0][1]["nugget"] = float(model.nugget[0, 0])
+    return terms
