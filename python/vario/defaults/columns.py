@@ -17,10 +17,13 @@ HEAD = 100_000
 """The rows that the choices are made from."""
 
 
-def choose_columns(table: TableFile, data: Data, *, treat_named: bool = False) -> tuple[Data, list[str]]:
+def choose_columns(
+    table: TableFile, data: Data, *, treat_named: bool = False, own_units: bool = False
+) -> tuple[Data, list[str]]:
     """`data` with the columns that it leaves out filled in, and a sentence for each choice.
 
-    Values are trimmed or transformed only if the variable too is chosen here, or with `treat_named`.
+    Values are trimmed or transformed only if the variable too is chosen here, or with `treat_named`. They are
+    never transformed with `own_units`, which says that the rest of the config depends on them.
     """
     choice = _Choice(table, data)
     if data.collar is not None:
@@ -33,7 +36,9 @@ def choose_columns(table: TableFile, data: Data, *, treat_named: bool = False) -
     if data.variables is None:
         choice.variable()
     if data.variables is None or treat_named:
-        choice.treatment()
+        choice.missing_codes()
+        if not own_units:
+            choice.transform()
     return choice.data, choice.notes
 
 
@@ -82,13 +87,14 @@ class _Choice:
         note = f"The variable is {self.table.names[at]!r}, the first well-filled column of measurements"
         self._set(f"{note}; there are also {others}." if others else f"{note}.", variables=[self._key(at)])
 
-    def treatment(self) -> None:
-        """The variables' missing codes, and the transform and declustering weights that the most skewed needs."""
-        columns = [self._column(self.table.column(key)) for key in self.data.variables or ()]
-        _, codes, trim = without_codes(np.concatenate(columns))
+    def missing_codes(self) -> None:
+        _, codes, trim = without_codes(np.concatenate(self._variables()))
         if self.data.trim is None and trim is not None:
             self._set(f"Values of {listed([f'{code:.10g}' for code in codes])} are taken as missing.", trim=trim)
-        kept = [within(column, self.data.trim) for column in columns]
+
+    def transform(self) -> None:
+        """The one that the most skewed variable needs, with declustering weights if the table has them."""
+        kept = [within(column, self.data.trim) for column in self._variables()]
         values, least = max(kept, key=skewness), min(column.min(initial=np.inf) for column in kept)
         weights = [other for other in self._free_numeric() if is_weight(self.table.names[other])]
         weights = [other for other in weights if (self._column(other) > 0).all() and self.data.composite is None]
@@ -158,6 +164,9 @@ class _Choice:
             if key is not None:
                 taken.add(key - 1 if isinstance(key, int) else self.table.find(key))
         return [at for at in self.table.numeric_columns() if at not in taken]
+
+    def _variables(self) -> list[Floats]:
+        return [self._column(self.table.column(key)) for key in self.data.variables or ()]
 
     def _column(self, at: int) -> Floats:
         if at not in self._numbers:

@@ -17,7 +17,7 @@ _COMMENTS = {
     "data.variables": "several make an LMC",
     "data.hole": "cross-validation leaves out whole holes",
     "data.trim": "values outside are missing",
-    "data.transform": "remove it to model the values as they are",
+    "data.transform": "sills and thresholds then refer to the transformed values",
     "data.weights": "declustering weights for the normal scores",
     "variogram.lag": "the distance between points",
     "variogram.lags": "how many; a direction may have its own",

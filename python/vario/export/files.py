@@ -8,8 +8,7 @@ from pathlib import Path
 
 from vario.errors import InputError, warn
 from vario.io.decoding import read_text
-
-_TRANSFORMS = {"log": "natural logarithms", "normal_score": "normal scores"}
+from vario.jobs.samples import TRANSFORMED
 
 
 def model_paths(paths: Sequence[Path], to: str) -> list[Path]:
@@ -36,6 +35,6 @@ def warn_of_transform(path: Path, to: str) -> None:
         described = json.loads(read_text(path))
     except ValueError:  # a GSLIB block
         return
-    transform = _TRANSFORMS.get(str(described.get("transform")))
+    transform = TRANSFORMED.get(str(described.get("transform")))
     if transform and to != "sisim" and (to, transform) != ("sgsim", "normal scores"):
         warn(f"this is a model of {transform}; transform the data in the same way before using it")

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from vario.arrays import whole
+from vario.config.data import Data
 from vario.config.schema import Config
 from vario.errors import InputError, collecting_warnings, warn
 from vario.io.output import csv_text, file_names
@@ -79,7 +80,10 @@ def load(job: Job) -> Samples:
 
     assert job.config.data is not None
     table = open_data(job.config.data)
-    data, notes = choose_columns(table, job.config.data)
+    model, variogram = job.config.model, job.config.variogram
+    # Thresholds, sills and relative measures are meant in the data's own units.
+    stated = job.config.indicator or variogram.statistic or variogram.measure != ["semivariogram"]
+    data, notes = choose_columns(table, job.config.data, own_units=bool(stated or model != type(model)()))
     job.choose(notes, data=data)
     return load_samples(table, data, open_top=job.config.variogram.convention == "gslib")
 
@@ -125,6 +129,7 @@ def _run_groups(
             "group_by": None,
             "separate": False,
             "where": where,
+            "domain": data.domain or (None if samples.intervals is None else data.group_by),
             "variables": [(data.variables or [])[at] for at in chosen],
         }
         part = Job(Outcome(job.config.model_copy(update={"data": data.model_copy(update=own)})), client=job.client)
@@ -152,7 +157,7 @@ def _run_groups(
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
-    _summarise(job.outcome, labels, results, data.separate)
+    _summarise(job.outcome, labels, results, data)
 
 
 def _natural(label: str) -> tuple[float, str]:
@@ -164,13 +169,14 @@ def _natural(label: str) -> tuple[float, str]:
 
 
 def _summarise(
-    outcome: Outcome, labels: list[tuple[str, str]], results: list[Outcome | InputError], separate: bool
+    outcome: Outcome, labels: list[tuple[str, str]], results: list[Outcome | InputError], data: Data
 ) -> None:
-    names = [" ".join(filter(None, [group, variables if separate else ""])) for group, variables in labels]
+    stems = [" ".join(filter(None, [group, variables if data.separate else ""])) for group, variables in labels]
+    names = [stem if data.group_by is None else f"{data.group_by} = {stem}" for stem in stems]
     if all(isinstance(result, InputError) for result in results):
         raise InputError(f"every group failed; the first, {names[0]}: {results[0]}")
     rows: list[dict[str, object]] = []
-    for (group, variables), name, folder, result in zip(labels, names, file_names(names), results, strict=True):
+    for (group, variables), name, folder, result in zip(labels, names, file_names(stems), results, strict=True):
         row: dict[str, object] = {"group": group, "variables": variables}
         if isinstance(result, InputError):
             warn(f"{name} failed: {result}")
@@ -181,9 +187,10 @@ def _summarise(
             warn(f"{name}: {warning}")
         rows.append(row | result.headline | {"folder": folder, "status": "ok"})
     header = [*dict.fromkeys(key for row in rows for key in row if key != "status"), "status"]
-    outcome.title = f"Results for {len(rows)} groups"
+    outcome.title = f"Results for {len(rows)} {'variables' if data.group_by is None else f'groups by {data.group_by}'}"
     outcome.files["summary.csv"] = csv_text(header, ([row.get(key) for key in header] for row in rows))
     shown = [key for key in header if not key[-1].isdigit() and any(row.get(key) not in (None, "") for row in rows)]
+    shown = [key for key in shown if key != "folder" and (key != "variables" or data.separate)]
     table = [[str(row[key]).split(":")[0] if key == "status" else row.get(key) for key in shown] for row in rows]
     outcome.sections.append(
         Section("Summary", shown, table, ["Every parameter, and each reason for a failure, is in summary.csv."])

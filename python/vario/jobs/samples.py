@@ -15,6 +15,8 @@ from vario.io.labels import Labels
 from vario.text import Section
 from vario.transforms import logarithms, normal_scores
 
+TRANSFORMED = {"log": "natural logarithms", "normal_score": "normal scores"}
+
 
 @dataclass(frozen=True)
 class Samples:
@@ -113,12 +115,11 @@ def data_section(samples: Samples, data: Data) -> Section:
             "; ".join(extents) + ("" if samples.holes is None else f"; {len(np.unique(samples.holes)):,} holes") + "."
         )
     if samples.grid:
-        notes.append(
-            f"A grid of {' x '.join(map(str, samples.grid))} cells; realizations: {len(samples) // int(np.prod(samples.grid))}."
-        )
+        realizations = len(samples) // int(np.prod(samples.grid))
+        notes.append(f"A grid of {' x '.join(map(str, samples.grid))} cells; realizations: {realizations}.")
     if data.composite is not None:
         notes.append(f"Composited to a length of {data.composite:g}.")
-    transform = {"log": ", as natural logarithms", "normal_score": ", as normal scores", None: ""}[data.transform]
+    transform = f", as {TRANSFORMED[data.transform]}" if data.transform else ""
     return Section(
         f"Samples of {data.file.name}{transform}", ["variable", "count", "mean", "deviation", "min", "max"], rows, notes
     )
