@@ -35,9 +35,8 @@ def as_floats(data: Table, what: str) -> Floats:
 
 def as_coordinates(data: Table, what: str = "coords") -> Floats:
     """An (n, 1 to 3) array of finite coordinates."""
-    array = (
-        np.column_stack(list(as_columns(data, what).values())) if isinstance(data, Mapping) else as_floats(data, what)
-    )
+    keyed = isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None)
+    array = np.column_stack(list(as_columns(data, what).values())) if keyed else as_floats(data, what)
     array = array[:, None] if array.ndim == 1 else array
     if array.ndim != 2 or not 1 <= array.shape[1] <= 3:
         raise InputError(f"{what} has shape {array.shape}; give one row per point and one to three columns")
@@ -56,11 +55,21 @@ def in_space(coords: Floats) -> Floats:
     return points
 
 
+def _column_names(data: Table, what: str) -> list[Any] | None:
+    """Those of a mapping, an Arrow table, a data frame or a record array."""
+    if hasattr(type(data), "collect"):
+        raise InputError(f"{what} is a lazy frame; give the result of its collect()")
+    if isinstance(data, Mapping):
+        return list(data)
+    if isinstance(data, np.ndarray):
+        return list(data.dtype.names) if data.dtype.names else None
+    key = "column_names" if hasattr(type(data), "column_names") else "columns"
+    return list(getattr(data, key)) if hasattr(data, key) else None
+
+
 def as_columns(data: Table, what: str = "values", names: Sequence[str] | None = None) -> dict[str, Floats]:
     """Named columns of equal length. Names come from `names`, else from the data, else are z, or z1, z2 and on."""
-    own: list[Any]
-    if isinstance(data, Mapping) or hasattr(data, "columns"):
-        own = list(data if isinstance(data, Mapping) else data.columns)
+    if (own := _column_names(data, what)) is not None:
         columns = [as_floats(data[name], f"{what} {name!r}") for name in own]
     else:
         array = as_floats(data, what)
@@ -83,7 +92,7 @@ def as_columns(data: Table, what: str = "values", names: Sequence[str] | None = 
 def as_samples(coords: Table, values: Table, names: Sequence[str] | None = None) -> tuple[Floats, dict[str, Floats]]:
     """Coordinates and named columns with one row per sample."""
     places = as_coordinates(coords)
-    if not isinstance(values, Mapping) and not hasattr(values, "columns"):
+    if _column_names(values, "values") is None:
         shape = as_floats(values, "values").shape
         if shape[:1] != (len(places),):
             raise InputError(f"coords has {len(places)} rows and values has shape {shape}; give one row per sample")
