@@ -24,8 +24,9 @@ from vario.model import ANGLES, model_from_plain
 from vario.runtime import running
 from vario.variography.directions import unit_vector
 
-STRENGTH = 1.0
-"""With weights of 1, parameters that change by 0.1 over a bandwidth cost as much as 1 % more misfit."""
+STRENGTHS = {"contributions": 50.0, "ranges": 1.0}
+"""With weights of 1, it costs as much as 1 % more misfit if, over one bandwidth, a log-range changes by 0.1 or a share
+of the sill by 0.014. Shares are noisier than ranges for what they vary."""
 PUBLISHED_ITERATIONS = 10_000
 
 
@@ -94,7 +95,7 @@ def fit_local(
         if method["name"] == "descent":
             coupling = {
                 "differences": _gradients(variograms.anchors[usable], near, variograms.bandwidth),
-                **smoothness_weights(smoothness),
+                **{key: STRENGTHS[key] * weight for key, weight in smoothness_weights(smoothness).items()},
             }
         solutions = run_core(members, structures, template, coupling, start, method, options)
         return _assembled(variograms, usable, solutions, start, weights, [*template.notes] if not priors else [])
@@ -156,7 +157,7 @@ def _gradients(anchors: Floats, near: Sequence[Sequence[int]], bandwidth: float)
         sorted({(min(i, j), max(i, j)) for i, own in enumerate(near) for j in own}), dtype=np.int64
     ).reshape(-1, 2)
     distances = np.maximum(np.linalg.norm(anchors[edges[:, 0]] - anchors[edges[:, 1]], axis=1), 1e-4 * bandwidth)
-    factors = np.sqrt(STRENGTH / max(len(edges), 1)) * bandwidth / distances
+    factors = np.sqrt(1 / max(len(edges), 1)) * bandwidth / distances
     return [[(i, factor), (j, -factor)] for (i, j), factor in zip(edges.tolist(), factors.tolist(), strict=True)]
 
 

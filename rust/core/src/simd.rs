@@ -167,6 +167,9 @@ impl Lanes for pulp::x86::V4 {
     }
 }
 
+/// 2^52. Adding it rounds a number to a whole one, and leaves that in the low bits.
+pub(crate) const ROUNDER: f64 = 4503599627370496.0;
+
 /// Added to squared distances, because [`Lanes::root_factors`] cannot take zero.
 pub(crate) const TINY: f64 = 1e-280;
 

@@ -1,13 +1,12 @@
 //! Sums by segment with no scatter: one masked running sum per edge, kept in registers. A segment's sum is the
 //! difference between the sums of its two edges.
 
-use crate::geometry::LEAF;
 use crate::pairs::Batch;
 use crate::simd::{Buffer, Lanes, Vector, vectorized};
 
 /// One direction's running sums, lane by lane: `width` of them for each segment.
 pub(super) struct Bins<S: Lanes> {
-    simd: S,
+    pub simd: S,
     sums: Vec<S::f64s>,
     width: usize,
 }
@@ -21,6 +20,7 @@ macro_rules! with_edges {
         }
     };
 }
+pub(super) use with_edges;
 
 impl<S: Lanes> Bins<S> {
     pub fn new(simd: S, segments: usize, width: usize) -> Self {
@@ -69,56 +69,9 @@ impl<S: Lanes> Bins<S> {
         }
     }
 
-    /// The headline case in a single loop: the count, distance and squared increment of one complete column over a
-    /// whole batch. Returns false, having done nothing, if the batch spans too many segments for the registers.
-    pub fn add_semivariogram(&mut self, batch: &Batch, column: &[f64]) -> bool {
-        let (simd, edges) = (self.simd, batch.last - batch.first);
-        if edges > S::REGISTERS / 4 {
-            return false;
-        }
-        with_edges!(edges, [0, 1, 2, 3, 4, 5, 6], E => if batch.flat {
-            vectorized!(simd, self.fused::<E>(batch, column, true))
-        } else {
-            vectorized!(simd, self.fused::<E>(batch, column, false))
-        });
-        true
-    }
-
-    #[inline(always)]
-    fn fused<const E: usize>(&mut self, batch: &Batch, column: &[f64], flat: bool) {
-        let simd = self.simd;
-        let zero = Vector::splat(simd, 0.0);
-        let (leaf, edges) = (batch.leaf_of(column), &batch.window.segments.squared_edges[batch.first..][..E]);
-        let (mut sums, mut all) = ([[zero; 3]; E], [zero; 3]);
-        for partner in batch.partners {
-            let value = zero.like(column[partner.sample]);
-            for vector in 0..LEAF / S::F64_LANES {
-                let row = vector * S::F64_LANES;
-                let squared = batch.squared_distance(simd, partner, row, flat);
-                let (a, b) = squared.root_factors();
-                let increment = value - Vector::load(simd, leaf, row);
-                all[1] = a.mul_add(b, all[1]);
-                all[2] = increment.mul_add(increment, all[2]);
-                for (sums, &edge) in sums.iter_mut().zip(edges) {
-                    let inside = squared.le(zero.like(edge));
-                    sums[0] = inside.add(sums[0], zero.like(1.0));
-                    sums[1] = inside.mul_add(a, b, sums[1]);
-                    sums[2] = inside.mul_add(increment, increment, sums[2]);
-                }
-            }
-        }
-        all[0] = zero.like((batch.partners.len() * LEAF / S::F64_LANES) as f64);
-        for sums in sums.iter_mut().chain([&mut all]) {
-            sums[1] = sums[1] * zero.like(S::ROOT_SCALE);
-        }
-        let mut below = [zero.1; 3];
-        self.deposit(batch.first, 0, &sums, &mut below);
-        self.deposit(batch.last, 0, &[all], &mut below);
-    }
-
     /// Adds running sums to the segments from `first` on; `below` carries those of the edge before.
     #[inline(always)]
-    fn deposit<const K: usize>(
+    pub fn deposit<const K: usize>(
         &mut self,
         first: usize,
         slot: usize,

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use super::binning::Bins;
 use super::{Columns, Estimate, Measure, Sums, Terms, Variogram};
 use crate::error::require;
-use crate::geometry::Point;
+use crate::geometry::{Column, Point};
 use crate::pairs::{Batch, Convention, Direction, PAIRS, Search, Selection, Sink, Tiles};
 use crate::simd::{Buffer, Lanes, Task, Vector, vectorized};
 use crate::{Control, Result, SimdLevel};
@@ -27,7 +27,7 @@ pub struct Experiment<'a> {
     search: Search,
     columns: Columns,
     /// Record numbers in tree order, where the convention reads them.
-    records: Vec<f64>,
+    records: Column,
     /// Products of increments of complete columns. They have the same pairs, so they share a count and a distance.
     shared: Vec<usize>,
     /// The other variograms, each with the first of its own sums.
@@ -54,7 +54,7 @@ impl<'a> Experiment<'a> {
         require(cells <= 200_000, "lags x directions x variograms", cells, "ask for at most 200,000 in one run")?;
         let search = Search::new(points, &plan.directions, plan.convention, control)?;
         let columns = Columns::in_tree(&search.tree, columns, &plan.variograms)?;
-        let mut records = Vec::new();
+        let mut records = Column::default();
         if plan.convention == Convention::Gslib {
             records = search.tree.arrange(&(0..points.len()).map(|record| record as f64).collect::<Vec<_>>());
         }
@@ -139,12 +139,17 @@ impl Task for Pass<'_> {
     fn run<S: Lanes>(self, simd: S) -> Self::Output {
         let experiment = self.experiment;
         let Experiment { search, tiles, width, .. } = experiment;
+        let (variograms, values) = (&experiment.plan.variograms, &experiment.columns.values);
+        let streams = experiment.separate.is_empty() && variograms.first().is_some_and(|v| v.tail == v.head);
+        let streamed: Vec<_> =
+            variograms.iter().filter(|_| streams).map(|v| [&*values[v.tail], &*values[v.head]]).collect();
         search.run(simd, *tiles, self.chosen, self.control, || Accumulator {
             simd,
             experiment,
             selection: Selection::new(simd),
             terms: Terms::new(simd),
             leading: std::array::from_fn(|_| Buffer::filled(simd, PAIRS, 1.0)),
+            streamed: streamed.clone(),
             bins: search.windows.iter().map(|window| Bins::new(simd, window.segments.count, *width)).collect(),
         })
     }
@@ -157,6 +162,8 @@ struct Accumulator<'a, S: Lanes> {
     terms: Terms<S>,
     /// Ones, the distances, and the first shared variogram's products.
     leading: [Buffer<S>; 3],
+    /// The columns of every variogram, if all are shared and the first is direct; whole batches then need no packing.
+    streamed: Vec<[&'a [f64]; 2]>,
     bins: Vec<Bins<S>>,
 }
 
@@ -166,9 +173,9 @@ impl<S: Lanes> Sink for Accumulator<'_, S> {
     fn add(&mut self, batch: &Batch) {
         let Experiment { plan, columns, shared, separate, records, .. } = self.experiment;
         let bins = &mut self.bins[batch.direction];
-        if let ([only], true) = (&plan.variograms[..], batch.whole && separate.is_empty())
-            && only.tail == only.head
-            && bins.add_semivariogram(batch, &columns.values[only.tail])
+        if batch.whole
+            && let Some(([first, _], others)) = self.streamed.split_first()
+            && bins.add_whole(batch, first, others, &mut self.selection.squared)
         {
             return;
         }

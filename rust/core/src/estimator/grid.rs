@@ -14,7 +14,7 @@ pub fn grid_sums(
     offsets: &[[i64; 3]],
     control: &Control,
 ) -> Result<(Vec<Sums>, Vec<f64>)> {
-    let centres = Columns::new(columns, shape.iter().product(), variograms, |_| Vec::new())?.centres;
+    let centres = Columns::new(columns, shape.iter().product(), variograms, |_| Default::default())?.centres;
     let pass = Pass { shape: shape.map(|n| n as i64), columns, centres: &centres, variograms, offsets, control };
     Ok((SimdLevel::best().run(pass)??, centres))
 }

@@ -2,7 +2,7 @@ use super::{Columns, Sums, Terms, Variogram};
 use crate::error::require;
 use crate::geometry::Point;
 use crate::pairs::{Batch, Convention, Direction, PAIRS, Search, Selection, Sink, Tiles};
-use crate::simd::{Buffer, Lanes, Task, Vector, vectorized};
+use crate::simd::{Buffer, Lanes, ROUNDER, Task, Vector, vectorized};
 use crate::{Control, Result, SimdLevel};
 
 /// Sums for a variogram map of scattered samples, and the columns' centres. The map has `2 * lags + 1` cells of
@@ -97,9 +97,8 @@ impl<S: Lanes> Sink for Scatter<'_, S> {
                     let zero = Vector::splat(simd, 0.0);
                     let (mut place, mut stride) = (zero, 1.0);
                     for (axis, offset) in batch.separation(simd, partner, row).into_iter().enumerate() {
-                        // Adding and removing 2^52 rounds to a whole number; the slack sends halves upward.
-                        let (size, whole) =
-                            (offset.abs() + zero.like(batch.window.slack), zero.like(4503599627370496.0));
+                        // The slack sends halves upward.
+                        let (size, whole) = (offset.abs() + zero.like(batch.window.slack), zero.like(ROUNDER));
                         let steps = size.mul_add(zero.like(1.0 / cell[axis]), whole) - whole;
                         let steps = steps.le(zero.like(lags[axis] as f64)).select(steps, zero.like(f64::NAN));
                         place = offset.lt(zero).select(zero - steps, steps).mul_add(zero.like(stride), place);

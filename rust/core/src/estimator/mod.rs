@@ -6,6 +6,7 @@ mod directional;
 mod grid;
 mod map;
 mod measure;
+mod streaming;
 mod terms;
 
 pub use cloud::{Cloud, cloud};

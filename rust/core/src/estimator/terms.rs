@@ -1,13 +1,13 @@
 use super::{Measure, Variogram};
 use crate::Result;
 use crate::error::require;
-use crate::geometry::Tree;
+use crate::geometry::{Column, Tree};
 use crate::pairs::{Batch, PAIRS, Selection};
 use crate::simd::{Buffer, Lanes, Vector, vectorized};
 
 /// The columns of values, each with the centre that keeps a large mean from costing precision.
 pub(crate) struct Columns {
-    pub values: Vec<Vec<f64>>,
+    pub values: Vec<Column>,
     pub centres: Vec<f64>,
     /// Whether the column has no missing value.
     pub complete: Vec<bool>,
@@ -19,7 +19,7 @@ impl Columns {
         columns: &[&[f64]],
         rows: usize,
         variograms: &[Variogram],
-        arrange: impl Fn(&[f64]) -> Vec<f64>,
+        arrange: impl Fn(&[f64]) -> Column,
     ) -> Result<Self> {
         let needed = variograms.iter().map(|v| v.tail.max(v.head) + 1).max().unwrap_or(0);
         require(needed <= columns.len(), "the number of columns", columns.len(), "give one per variable used")?;

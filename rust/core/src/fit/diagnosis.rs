@@ -65,7 +65,9 @@ impl Member {
             // Curvature overstates the doubt where two structures coincide, so the misfit itself has the last word.
             let loose = limited[index].is_none()
                 && covariance[(index, index)].abs().sqrt() > tolerable
-                && [-tolerable, tolerable].iter().any(|&shift| self.misfit_with(state, index, shift, control) < ceiling);
+                && [-tolerable, tolerable]
+                    .iter()
+                    .any(|&shift| self.misfit_with(state, index, shift, control) < ceiling);
             note(
                 slot.quantity(),
                 limited[index].or(loose.then_some(Doubt::Undetermined)).filter(|_| shared || !idle(slot.structure)),
@@ -107,6 +109,7 @@ impl Member {
         }
         slot.hold(x[index]);
         let objective = Projected { member: &member, precision: Precision(1e-5, 50) };
-        minimise(&objective, objective.at(state.types.clone(), x, None), Effort { steps: 20, gain: 1e-3 }, control).misfit
+        minimise(&objective, objective.at(state.types.clone(), x, None), Effort { steps: 20, gain: 1e-3 }, control)
+            .misfit
     }
 }

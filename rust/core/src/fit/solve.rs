@@ -48,7 +48,11 @@ pub fn fit(problem: &Problem, observations: &[Observation], control: &Control) -
     control.check()?;
     members.par_iter().zip(&mut states).for_each(|(member, state)| member.turn_axes(state));
     let order = structure_order(&members, &states);
-    members.par_iter().zip(&states).map(|(member, state)| solution(member, state, &order, problem.diagnose, control)).collect()
+    members
+        .par_iter()
+        .zip(&states)
+        .map(|(member, state)| solution(member, state, &order, problem.diagnose, control))
+        .collect()
 }
 
 fn require_feasible(member: &Member, coefficients: &[super::Coefficients], tolerance: f64) -> Result<()> {

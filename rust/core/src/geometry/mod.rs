@@ -7,7 +7,7 @@ mod tree;
 pub use neighbours::neighbourhoods;
 pub use rotation::{Axes, angles_of, principal_axes, unit_vector};
 pub(crate) use rotation::{axes_derivatives, rotate, sin_cos};
-pub(crate) use tree::{Bounds, LEAF, Tree};
+pub(crate) use tree::{Bounds, Column, LEAF, Leaf, Tree};
 
 /// A place or a separation: east, north, up.
 pub type Point = [f64; 3];

@@ -75,7 +75,7 @@ impl Node {
 
 /// A k-d tree. Samples are stored by coordinate in leaf order, padded with NaN to whole leaves.
 pub(crate) struct Tree {
-    pub coordinates: [Vec<f64>; 3],
+    pub coordinates: [Column; 3],
     /// The input row of each stored sample.
     pub records: Vec<u32>,
     pub bounds: Vec<Bounds>,
@@ -101,7 +101,7 @@ impl Tree {
         let mut bounds = vec![Bounds::EMPTY; 2 * points.len().div_ceil(LEAF) - 1];
         split(&mut items, &mut bounds, control);
         control.check()?;
-        let coordinates = [0, 1, 2].map(|axis| padded(items.par_iter().map(|item| item.point[axis])));
+        let coordinates = [0, 1, 2].map(|axis| Column::new(&items, |item| item.point[axis]));
         Ok(Self { coordinates, records: items.iter().map(|item| item.record).collect(), bounds })
     }
 
@@ -118,13 +118,19 @@ impl Tree {
         [self.coordinates[0][sample], self.coordinates[1][sample], self.coordinates[2][sample]]
     }
 
+    /// The coordinates of a leaf.
+    #[inline(always)]
+    pub fn leaf(&self, leaf: usize) -> [&[f64; LEAF]; 3] {
+        [&self.coordinates[0].0[leaf].0, &self.coordinates[1].0[leaf].0, &self.coordinates[2].0[leaf].0]
+    }
+
     pub fn samples(&self, leaf: usize) -> std::ops::Range<usize> {
         leaf * LEAF..((leaf + 1) * LEAF).min(self.len())
     }
 
     /// One value per input row, rearranged and padded like the coordinates.
-    pub fn arrange(&self, values: &[f64]) -> Vec<f64> {
-        padded(self.records.par_iter().map(|&record| values[record as usize]))
+    pub fn arrange(&self, values: &[f64]) -> Column {
+        Column::new(&self.records, |&record| values[record as usize])
     }
 
     /// Visits, in order, the leaves from `first` on whose box lies within `reach` of `near`.
@@ -149,12 +155,29 @@ impl Tree {
     }
 }
 
-fn padded(values: impl IndexedParallelIterator<Item = f64>) -> Vec<f64> {
-    let length = values.len().next_multiple_of(LEAF);
-    let mut all = Vec::with_capacity(length);
-    values.with_min_len(4096).collect_into_vec(&mut all);
-    all.resize(length, f64::NAN);
-    all
+/// One number per sample of a leaf, aligned so that no vector load straddles a cache line.
+#[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Leaf(pub [f64; LEAF]);
+
+/// One number per sample in tree order, padded with NaN to whole leaves.
+#[derive(Default)]
+pub(crate) struct Column(pub Vec<Leaf>);
+
+impl Column {
+    fn new<T: Sync>(items: &[T], number: impl Fn(&T) -> f64 + Sync) -> Self {
+        let leaf = |items: &[T]| Leaf(std::array::from_fn(|row| items.get(row).map_or(f64::NAN, &number)));
+        Self(items.par_chunks(LEAF).with_min_len(256).map(leaf).collect())
+    }
+}
+
+impl std::ops::Deref for Column {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        bytemuck::cast_slice(&self.0)
+    }
 }
 
 fn split(items: &mut [Item], bounds: &mut [Bounds], control: &Control) {

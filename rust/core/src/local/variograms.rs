@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::error::require;
 use crate::estimator::{Columns, Estimate, Measure, Sums, Terms, Variogram};
-use crate::geometry::{Bounds, LEAF, Point, Tree, squared_distance};
+use crate::geometry::{Bounds, LEAF, Leaf, Point, Tree, squared_distance};
 use crate::pairs::{Batch, Convention, Direction, Search, Selection, Sink, Tiles};
 use crate::simd::{Lanes, Task, Vector, vectorized};
 use crate::{Control, Result, SimdLevel};
@@ -203,7 +203,7 @@ impl<S: Lanes> Weigher<'_, S> {
             self.sums = pass.zeros();
         }
         let points: Vec<_> = self.samples.iter().map(|&sample| pass.search.tree.point(sample)).collect();
-        let mut roots = vec![Roots([0.0; LEAF]); points.len()];
+        let mut roots = vec![Leaf([0.0; LEAF]); points.len()];
         let reach = pass.bandwidth * (2.0 * FAINT).sqrt();
         pass.groups.leaves_near(&Bounds::around(points.iter().copied()), reach, 0, |group, _| {
             if pass.control.is_cancelled() {
@@ -228,9 +228,7 @@ impl<S: Lanes> Weigher<'_, S> {
 }
 
 /// The square roots of a sample's weights at a group of anchors, so that a pair's weight is a product.
-#[derive(Clone)]
-#[repr(align(64))]
-struct Roots(Group);
+type Roots = Leaf;
 
 #[inline(always)]
 fn fill_roots<S: Lanes>(simd: S, pass: &Pass, group: usize, points: &[Point], roots: &mut [Roots]) {

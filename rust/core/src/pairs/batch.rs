@@ -2,8 +2,8 @@ use super::Window;
 use crate::geometry::{LEAF, Point};
 use crate::simd::{Lanes, TINY, Vector};
 
-/// The most partners in a batch; a batch's scratch arrays then stay in the first-level cache.
-pub(super) const PARTNERS: usize = 24;
+/// The most partners in a batch.
+pub(crate) const PARTNERS: usize = LEAF;
 /// The most pairs in a batch.
 pub(crate) const PAIRS: usize = PARTNERS * LEAF;
 
@@ -12,7 +12,7 @@ pub(crate) const PAIRS: usize = PARTNERS * LEAF;
 pub(crate) struct Rows(pub [[f64; LEAF]; 3]);
 
 /// A sample that pairs with a leaf, placed in the same frame.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Partner {
     pub place: Point,
     pub sample: usize,
@@ -25,7 +25,9 @@ pub(crate) struct Batch<'a> {
     pub rows: &'a Rows,
     /// The first sample of the leaf.
     pub start: usize,
-    pub partners: &'a [Partner],
+    /// The partners' places in the frame, by coordinate, and their samples.
+    pub places: [&'a [f64; PARTNERS]; 3],
+    pub samples: &'a [u32],
     /// No pair lies before the `first` segment or after the `last`.
     pub first: usize,
     pub last: usize,
@@ -36,9 +38,19 @@ pub(crate) struct Batch<'a> {
 }
 
 impl Batch<'_> {
+    #[inline(always)]
+    pub fn partners(&self) -> impl Iterator<Item = Partner> {
+        let [x, y, z] = self.places;
+        let places = x.iter().zip(y).zip(z);
+        self.samples
+            .iter()
+            .zip(places)
+            .map(|(&sample, ((&x, &y), &z))| Partner { place: [x, y, z], sample: sample as usize })
+    }
+
     /// From the rows at `row` to a partner.
     #[inline(always)]
-    pub fn separation<S: Lanes>(&self, simd: S, partner: &Partner, row: usize) -> [Vector<S>; 3] {
+    pub fn separation<S: Lanes>(&self, simd: S, partner: Partner, row: usize) -> [Vector<S>; 3] {
         let [x, y, z] = &self.rows.0;
         [
             Vector::splat(simd, partner.place[0]) - Vector::load(simd, x, row),
@@ -48,7 +60,7 @@ impl Batch<'_> {
     }
 
     #[inline(always)]
-    pub fn squared_distance<S: Lanes>(&self, simd: S, partner: &Partner, row: usize, flat: bool) -> Vector<S> {
+    pub fn squared_distance<S: Lanes>(&self, simd: S, partner: Partner, row: usize, flat: bool) -> Vector<S> {
         let [x, y, z] = self.separation(simd, partner, row);
         let plan = y.mul_add(y, x.mul_add(x, x.like(TINY)));
         if flat { plan } else { z.mul_add(z, plan) }

@@ -10,10 +10,13 @@ mod screen;
 mod search;
 mod segments;
 mod selection;
+mod sweep;
+mod view;
 mod window;
 
-pub(crate) use batch::{Batch, PAIRS};
+pub(crate) use batch::{Batch, PAIRS, PARTNERS};
 pub use direction::{Convention, Direction, Lags, Tolerance};
+pub(crate) use screen::WHOLE_REACH;
 pub(crate) use search::{Search, Sink, Tiles};
 pub(crate) use segments::Segments;
 pub(crate) use selection::Selection;

@@ -1,21 +1,30 @@
 //! What the box of a leaf says about all its pairs with a partner, before any of them is formed.
 
 use super::window::{Section, Window};
-use crate::simd::{Lanes, TINY, Vector};
+use crate::simd::{Lanes, Mask, TINY, Vector};
+
+/// Up to this multiple of the squared reach, summing pairs that lie beyond it is cheaper than packing the others.
+pub(crate) const WHOLE_REACH: f64 = 1.5;
 
 pub(super) struct Verdict<S: Lanes> {
     /// Bounds on the squared distance.
     pub nearest: Vector<S>,
     pub farthest: Vector<S>,
-    /// A bit per lane: some pair may be accepted.
-    pub possible: u8,
-    /// A bit per lane: every pair passes the direction's tests, and most are within reach.
-    pub whole: u8,
+    /// Some pair may be accepted.
+    pub possible: Mask<S>,
+    /// Every pair passes the direction's tests, and most are within reach.
+    pub whole: Mask<S>,
 }
 
 /// Judges the separations that lie within `half` of `offset`, both in the window's frame.
+/// `section` is the window's own, passed apart so that a caller can make it a constant.
 #[inline(always)]
-pub(super) fn screen<S: Lanes>(window: &Window, offset: [Vector<S>; 3], half: [Vector<S>; 3]) -> Verdict<S> {
+pub(super) fn screen<S: Lanes>(
+    window: &Window,
+    section: Section,
+    offset: [Vector<S>; 3],
+    half: [Vector<S>; 3],
+) -> Verdict<S> {
     let [along, across, up] = offset;
     let (along_low, along_high) = squared_span(along, half[0]);
     let (across_low, across_high) = squared_span(across, half[1]);
@@ -24,9 +33,9 @@ pub(super) fn screen<S: Lanes>(window: &Window, offset: [Vector<S>; 3], half: [V
     let (nearest, farthest) = (plan_low + up_low, plan_high + up_high);
     let reach = window.segments.squared_reach();
     let mut possible = nearest.le(up.like(reach));
-    let mut whole = farthest.le(up.like(1.5 * reach));
-    if window.section != Section::Open {
-        let ((ahead_low, ahead_high), (off_low, off_high)) = match window.section {
+    let mut whole = farthest.le(up.like(WHOLE_REACH * reach));
+    if section != Section::Open {
+        let ((ahead_low, ahead_high), (off_low, off_high)) = match section {
             Section::Steep => ((up_low, up_high), (plan_low, plan_high)),
             Section::Oblique => {
                 let (low, high) = ((plan_low + up.like(TINY)).root(), (plan_high + up.like(TINY)).root());
@@ -43,7 +52,7 @@ pub(super) fn screen<S: Lanes>(window: &Window, offset: [Vector<S>; 3], half: [V
         possible = possible & plan.holds(along_high, across_low) & section.holds(ahead_high, off_low);
         whole = whole & plan.holds(along_low, across_high) & section.holds(ahead_low, off_high);
     }
-    Verdict { nearest, farthest, possible: possible.bits(), whole: whole.bits() }
+    Verdict { nearest, farthest, possible, whole }
 }
 
 #[inline(always)]

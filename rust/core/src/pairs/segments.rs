@@ -11,7 +11,7 @@ pub(crate) struct Segments {
     pub lags: Vec<Range<usize>>,
     pub count: usize,
     /// The segment at the start of each cell.
-    table: Vec<u16>,
+    table: Box<[u16; CELLS]>,
     pub cells_per_squared: f64,
 }
 
@@ -25,9 +25,8 @@ impl Segments {
         let mut squared_edges: Vec<f64> = edges.iter().map(|edge| edge * edge).collect();
         let count = edges.len();
         let cells_per_squared = (CELLS as f64 - 2.0) / squared_edges[count - 1];
-        let table = (0..CELLS)
-            .map(|cell| squared_edges.partition_point(|&edge| edge * cells_per_squared < cell as f64) as u16)
-            .collect();
+        let segment_at = |cell| squared_edges.partition_point(|&edge| edge * cells_per_squared < cell as f64) as u16;
+        let table = Box::new(std::array::from_fn(segment_at));
         squared_edges.extend([f64::INFINITY; 16]);
         Self { squared_edges, lags, count, table, cells_per_squared }
     }

@@ -37,13 +37,13 @@ impl<S: Lanes> Selection<S> {
 
     #[inline(always)]
     fn take_all(&mut self, batch: &Batch, flat: bool) {
-        for (partner, out) in batch.partners.iter().zip(self.squared.numbers_mut().chunks_exact_mut(LEAF)) {
+        for (partner, out) in batch.partners().zip(self.squared.numbers_mut().chunks_exact_mut(LEAF)) {
             for vector in 0..LEAF / S::F64_LANES {
                 let row = vector * S::F64_LANES;
                 batch.squared_distance(self.simd, partner, row, flat).store(out, row);
             }
         }
-        self.count = batch.partners.len() * LEAF;
+        self.count = batch.samples.len() * LEAF;
     }
 
     #[inline(always)]
@@ -51,10 +51,10 @@ impl<S: Lanes> Selection<S> {
         let (simd, window) = (self.simd, batch.window);
         let (plan_wedge, section_wedge) = (window.plan, window.section_wedge);
         let (reach, tiny) = (Vector::splat(simd, window.segments.squared_reach()), Vector::splat(simd, TINY));
-        let own_leaf = batch.partners[0].sample < batch.start + LEAF;
+        let own_leaf = (batch.samples[0] as usize) < batch.start + LEAF;
         let out = self.squared.numbers_mut();
         let mut count = 0;
-        for (partner, accepted) in batch.partners.iter().zip(&mut self.accepted) {
+        for (partner, accepted) in batch.partners().zip(&mut self.accepted) {
             for vector in 0..LEAF / S::F64_LANES {
                 let row = vector * S::F64_LANES;
                 let [along, across, up] = batch.separation(simd, partner, row);
@@ -87,10 +87,10 @@ impl<S: Lanes> Selection<S> {
 
     /// Packs `value(partner, row)` of every accepted pair into `out`.
     #[inline(always)]
-    pub fn gather(&self, batch: &Batch, out: &mut Buffer<S>, value: impl Fn(&Partner, usize) -> Vector<S>) {
+    pub fn gather(&self, batch: &Batch, out: &mut Buffer<S>, value: impl Fn(Partner, usize) -> Vector<S>) {
         let out = out.numbers_mut();
         if batch.whole {
-            for (partner, out) in batch.partners.iter().zip(out.chunks_exact_mut(LEAF)) {
+            for (partner, out) in batch.partners().zip(out.chunks_exact_mut(LEAF)) {
                 for vector in 0..LEAF / S::F64_LANES {
                     value(partner, vector * S::F64_LANES).store(out, vector * S::F64_LANES);
                 }
@@ -98,7 +98,7 @@ impl<S: Lanes> Selection<S> {
             return;
         }
         let mut count = 0;
-        for (partner, accepted) in batch.partners.iter().zip(&self.accepted) {
+        for (partner, accepted) in batch.partners().zip(&self.accepted) {
             for vector in 0..LEAF / S::F64_LANES {
                 value(partner, vector * S::F64_LANES).compress(accepted[vector]).store(out, count);
                 count += accepted[vector].count_ones() as usize;
@@ -167,7 +167,7 @@ impl<S: Lanes> Selection<S> {
     /// Visits the leaf's sample and the partner of each accepted pair, in packed order.
     #[inline(always)]
     pub fn for_each(&self, batch: &Batch, mut visit: impl FnMut(usize, usize)) {
-        for (partner, accepted) in batch.partners.iter().zip(&self.accepted) {
+        for (partner, accepted) in batch.partners().zip(&self.accepted) {
             let mut rows = 0u32;
             for vector in 0..LEAF / S::F64_LANES {
                 rows |= u32::from(accepted[vector]) << (vector * S::F64_LANES);
