@@ -17,14 +17,17 @@ def turn(a, b):
     return np.abs((a - b + 90) % 180 - 90)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_drifting_nugget_and_range_are_recovered(seed):
-    x, values, truth = drifting_transect(np.random.default_rng(seed))
-    local = vario.local_variograms(x, values, bandwidth=200, spacing=10, lag=1, lags=40, standardize=True)
-    found = vario.fit_local(local, structures=["exponential"], sill=1.0).parameters
-    nugget, reach = truth(local.anchors[:, 0])
-    errors = np.sqrt(np.mean([(found["nugget"] - nugget) ** 2, np.log(found["range_major_1"] / reach) ** 2], axis=1))
-    print("rms errors of the nugget and the log-range:", errors)
+def test_a_drifting_nugget_and_range_are_recovered():
+    """One transect's errors are mostly those of its own sample, so the bounds are on the root mean square of many."""
+    squares = []
+    for seed in range(20):
+        x, values, truth = drifting_transect(np.random.default_rng(seed))
+        local = vario.local_variograms(x, values, bandwidth=200, spacing=10, lag=1, lags=40, standardize=True)
+        found = vario.fit_local(local, structures=["exponential"], sill=1.0).parameters
+        nugget, reach = truth(local.anchors[:, 0])
+        squares.append(np.mean([(found["nugget"] - nugget) ** 2, np.log(found["range_major_1"] / reach) ** 2], axis=1))
+    errors = np.sqrt(np.mean(squares, axis=0))
+    print("rms errors of the nugget and the log-range:", errors, "by transect:", np.sqrt(squares).T.round(3))
     assert len(nugget) == 400
     assert errors[0] <= 0.045
     assert errors[1] <= 0.35

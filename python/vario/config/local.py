@@ -55,8 +55,8 @@ class Local(Table):
     """Fit the points of an earlier `local_points.csv`, with no `[data]`."""
     method: Literal["least_squares", "published", "independent"] | None = None
     """`independent` fits each anchor alone; by default it is `fit.method`."""
-    smoothness: Smoothness = Smoothness()
-    """How strongly parameters are kept smooth between neighbouring anchors."""
+    smoothness: Smoothness | None = None
+    """How strongly parameters are kept smooth between anchors; by default 1, eased to cost at most 7 % of misfit."""
     penalty: float | None = None
     """Lets parameters pass their limits, at this cost per squared excess; by default limits are hard."""
     neighbours: int | None = None

@@ -73,7 +73,7 @@ def local_fit_of(job: Job) -> LocalFit:
         options["prior"] = settings(wanted.prior, without=("file", "columns")) | {
             "angles": _prior_angles(wanted.prior, variograms.anchors)
         }
-    independent, smoothness = wanted.method == "independent", settings(wanted.smoothness)
+    independent, smoothness = wanted.method == "independent", wanted.smoothness and settings(wanted.smoothness)
     return fit_local(
         variograms,
         independent=independent,

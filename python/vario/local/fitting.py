@@ -27,6 +27,8 @@ from vario.variography.directions import unit_vector
 STRENGTHS = {"contributions": 50.0, "ranges": 1.0}
 """With weights of 1, it costs as much as 1 % more misfit if, over one bandwidth, a log-range changes by 0.1 or a share
 of the sill by 0.014. Shares are noisier than ranges for what they vary."""
+ALLOWANCE = 0.07
+"""Unless the weights are given, they are eased until smoothing adds at most this share to the misfit."""
 PUBLISHED_ITERATIONS = 10_000
 
 
@@ -35,7 +37,7 @@ def fit_local(
     /,
     *,
     independent: bool = False,
-    smoothness: float | Mapping[str, float] = 1.0,
+    smoothness: float | Mapping[str, float] | None = None,
     penalty: float | None = None,
     neighbours: int | None = None,
     radii: Table = None,
@@ -95,7 +97,8 @@ def fit_local(
         if method["name"] == "descent":
             coupling = {
                 "differences": _gradients(variograms.anchors[usable], near, variograms.bandwidth),
-                **{key: STRENGTHS[key] * weight for key, weight in smoothness_weights(smoothness).items()},
+                "allowance": ALLOWANCE if smoothness is None else None,
+                **{key: STRENGTHS[key] * weight for key, weight in smoothness_weights({} if smoothness is None else smoothness).items()},
             }
         solutions = run_core(members, structures, template, coupling, start, method, options)
         return _assembled(variograms, usable, solutions, start, weights, [*template.notes] if not priors else [])

@@ -21,6 +21,8 @@ MAX_CELLS = 500_000_000
 def as_grids(values: Table, realizations: bool = False) -> tuple[list[int], list[dict[str, Floats]]]:
     """The shape as given, and for each realization its variables as columns with x fastest."""
     named = values if isinstance(values, Mapping) else {"z": values}
+    if any(getattr(array, "size", 0) > 2 * MAX_CELLS for array in named.values()):
+        raise InputError(f"the grids are too large; give at most {2 * MAX_CELLS:,} cells over all realizations")
     arrays = {str(name): as_floats(array, f"the grid {name!r}") for name, array in named.items()}
     arrays = arrays if realizations else {name: array[None] for name, array in arrays.items()}
     shapes = {array.shape for array in arrays.values()}

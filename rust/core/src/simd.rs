@@ -104,10 +104,16 @@ pub(crate) trait Lanes: Simd {
         packed[0]
     }
 
-    /// Two factors of the square root of a positive number, so that the product can fuse with a sum.
+    /// The slow first step of the square root of a positive number.
     #[inline(always)]
-    fn root_factors(self, x: Self::f64s) -> (Self::f64s, Self::f64s) {
-        (self.sqrt_f64s(x), self.splat_f64s(1.0))
+    fn root_seed(self, x: Self::f64s) -> Self::f64s {
+        self.sqrt_f64s(x)
+    }
+
+    /// Two factors of that root, so that their product can fuse with a sum.
+    #[inline(always)]
+    fn root_factors(self, _x: Self::f64s, seed: Self::f64s) -> (Self::f64s, Self::f64s) {
+        (seed, self.splat_f64s(1.0))
     }
 }
 
@@ -157,10 +163,14 @@ impl Lanes for pulp::x86::V4 {
         pulp::cast!(self.avx512f._mm512_mask_compress_pd(values, bits, values))
     }
 
+    #[inline(always)]
+    fn root_seed(self, x: Self::f64s) -> Self::f64s {
+        pulp::cast!(self.avx512f._mm512_rsqrt14_pd(pulp::cast!(x)))
+    }
+
     /// One third-order step from the 14-bit reciprocal root: within 6e-13, at a fraction of the cost of `sqrt`.
     #[inline(always)]
-    fn root_factors(self, x: Self::f64s) -> (Self::f64s, Self::f64s) {
-        let reciprocal = pulp::cast!(self.avx512f._mm512_rsqrt14_pd(pulp::cast!(x)));
+    fn root_factors(self, x: Self::f64s, reciprocal: Self::f64s) -> (Self::f64s, Self::f64s) {
         let rough = self.mul_f64s(x, reciprocal);
         let shifted = self.mul_add_f64s(rough, reciprocal, self.splat_f64s(-5.0 / 3.0));
         (rough, self.mul_add_f64s(shifted, shifted, self.splat_f64s(20.0 / 9.0)))
@@ -226,15 +236,20 @@ impl<S: Lanes> Vector<S> {
     }
 
     #[inline(always)]
-    pub fn root_factors(self) -> (Self, Self) {
-        let (a, b) = self.0.root_factors(self.1);
+    pub fn root_seed(self) -> Self {
+        Self(self.0, self.0.root_seed(self.1))
+    }
+
+    #[inline(always)]
+    pub fn root_factors(self, seed: Self) -> (Self, Self) {
+        let (a, b) = self.0.root_factors(self.1, seed.1);
         (Self(self.0, a), Self(self.0, b))
     }
 
     /// The square root of a number that is at least [`TINY`].
     #[inline(always)]
     pub fn root(self) -> Self {
-        let (a, b) = self.root_factors();
+        let (a, b) = self.root_factors(self.root_seed());
         a * b * self.like(S::ROOT_SCALE)
     }
 

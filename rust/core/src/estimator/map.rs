@@ -96,7 +96,7 @@ impl<S: Lanes> Sink for Scatter<'_, S> {
                 |partner, row| {
                     let zero = Vector::splat(simd, 0.0);
                     let (mut place, mut stride) = (zero, 1.0);
-                    for (axis, offset) in batch.separation(simd, partner, row).into_iter().enumerate() {
+                    for (axis, offset) in batch.separation(simd, partner.place, row).into_iter().enumerate() {
                         // The slack sends halves upward.
                         let (size, whole) = (offset.abs() + zero.like(batch.window.slack), zero.like(ROUNDER));
                         let steps = size.mul_add(zero.like(1.0 / cell[axis]), whole) - whole;

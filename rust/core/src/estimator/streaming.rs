@@ -109,15 +109,20 @@ impl<S: Lanes> Bins<S> {
         let (leaf, edges) = (batch.leaf_of(column), &batch.window.segments.squared_edges[batch.first..][..E]);
         let (mut sums, mut all, marker) = ([[zero; 3]; E], [zero; 3], zero.like(marker));
         let mut kept = keep.map(|buffer| &mut buffer.numbers_mut()[..PAIRS]);
-        for (at, partner) in batch.partners().enumerate() {
-            let value = zero.like(column[partner.sample]);
+        // Each partner's distances are begun while the one before is summed, which hides the root's latency.
+        let mut ahead = [(zero, zero); LEAF];
+        for vector in 0..LEAF / S::F64_LANES {
+            let squared = batch.squared_distance(simd, batch.place(0), vector * S::F64_LANES, flat);
+            ahead[vector] = (squared, squared.root_seed());
+        }
+        for (at, &sample) in batch.samples.iter().enumerate() {
+            let (value, next) = (zero.like(column[sample as usize]), batch.place(at + 1));
             for vector in 0..LEAF / S::F64_LANES {
-                let row = vector * S::F64_LANES;
-                let squared = batch.squared_distance(simd, partner, row, flat);
+                let (row, (squared, seed)) = (vector * S::F64_LANES, ahead[vector]);
                 if let Some(kept) = &mut kept {
                     squared.store(kept, at % PARTNERS * LEAF + row);
                 }
-                let (a, b) = squared.root_factors();
+                let (a, b) = squared.root_factors(seed);
                 let (marked, increment) = (a.mul_add(b, marker), value - Vector::load(simd, leaf, row));
                 all[1] = all[1] + marked;
                 all[2] = increment.mul_add(increment, all[2]);
@@ -126,6 +131,8 @@ impl<S: Lanes> Bins<S> {
                     sums[1] = inside.add(sums[1], marked);
                     sums[2] = inside.mul_add(increment, increment, sums[2]);
                 }
+                let squared = batch.squared_distance(simd, next, row, flat);
+                ahead[vector] = (squared, squared.root_seed());
             }
         }
         let (inverse, rounder) = (zero.like(1.0).over(marker), zero.like(ROUNDER));

@@ -116,6 +116,8 @@ pub struct Smoothness {
     pub differences: Vec<Vec<(usize, f64)>>,
     pub contributions: f64,
     pub ranges: f64,
+    /// With [`Method::Descent`], the weights are eased until smoothing adds at most this share to the misfit.
+    pub allowance: Option<f64>,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]

@@ -162,10 +162,21 @@ impl<'a> Solver<'a> {
             let first = objective.at(types, x, None);
             (first.state.clone(), minimise(&objective, first, Effort { steps: 12, gain: 5e-3 }, self.control).misfit)
         };
-        let (states, misfits): (Vec<State>, Vec<f64>) = self.members.par_iter().map(alone).unzip();
-        let penalty = Penalty::new(&self.problem.smoothness, misfits.iter().sum());
-        let joint = Joint::new(self.members, &penalty);
-        minimise(&joint, joint.at(states), Effort { steps: 100, gain: 1e-3 }, self.control).states
+        let (mut states, misfits): (Vec<State>, Vec<f64>) = self.members.par_iter().map(alone).unzip();
+        let (smoothness, noise) = (&self.problem.smoothness, misfits.iter().sum::<f64>());
+        for easing in [1.0, 0.4, 0.15, 0.05, 0.01] {
+            let penalty = Penalty::new(smoothness, easing * noise);
+            let joint = Joint::new(self.members, &penalty);
+            states = minimise(&joint, joint.at(states), Effort { steps: 100, gain: 1e-3 }, self.control).states;
+            let misfit = |(member, state): (&Member, &State)| {
+                member.misfit(&member.table(&state.types, &state.x), &state.coefficients)
+            };
+            let total: f64 = self.members.iter().zip(&states).map(misfit).sum();
+            if smoothness.allowance.is_none_or(|allowance| total <= (1.0 + allowance) * noise) {
+                break;
+            }
+        }
+        states
     }
 
     fn perturbed(&self, iterations: usize) -> Vec<State> {

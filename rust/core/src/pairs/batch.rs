@@ -48,20 +48,27 @@ impl Batch<'_> {
             .map(|(&sample, ((&x, &y), &z))| Partner { place: [x, y, z], sample: sample as usize })
     }
 
-    /// From the rows at `row` to a partner.
+    /// A partner's place. Past the last partner it is some other point, for kernels that read ahead.
     #[inline(always)]
-    pub fn separation<S: Lanes>(&self, simd: S, partner: Partner, row: usize) -> [Vector<S>; 3] {
+    pub fn place(&self, partner: usize) -> Point {
+        let [x, y, z] = self.places;
+        [x[partner % PARTNERS], y[partner % PARTNERS], z[partner % PARTNERS]]
+    }
+
+    /// From the rows at `row` to a partner's place.
+    #[inline(always)]
+    pub fn separation<S: Lanes>(&self, simd: S, place: Point, row: usize) -> [Vector<S>; 3] {
         let [x, y, z] = &self.rows.0;
         [
-            Vector::splat(simd, partner.place[0]) - Vector::load(simd, x, row),
-            Vector::splat(simd, partner.place[1]) - Vector::load(simd, y, row),
-            Vector::splat(simd, partner.place[2]) - Vector::load(simd, z, row),
+            Vector::splat(simd, place[0]) - Vector::load(simd, x, row),
+            Vector::splat(simd, place[1]) - Vector::load(simd, y, row),
+            Vector::splat(simd, place[2]) - Vector::load(simd, z, row),
         ]
     }
 
     #[inline(always)]
-    pub fn squared_distance<S: Lanes>(&self, simd: S, partner: Partner, row: usize, flat: bool) -> Vector<S> {
-        let [x, y, z] = self.separation(simd, partner, row);
+    pub fn squared_distance<S: Lanes>(&self, simd: S, place: Point, row: usize, flat: bool) -> Vector<S> {
+        let [x, y, z] = self.separation(simd, place, row);
         let plan = y.mul_add(y, x.mul_add(x, x.like(TINY)));
         if flat { plan } else { z.mul_add(z, plan) }
     }

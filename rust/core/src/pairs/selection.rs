@@ -40,7 +40,7 @@ impl<S: Lanes> Selection<S> {
         for (partner, out) in batch.partners().zip(self.squared.numbers_mut().chunks_exact_mut(LEAF)) {
             for vector in 0..LEAF / S::F64_LANES {
                 let row = vector * S::F64_LANES;
-                batch.squared_distance(self.simd, partner, row, flat).store(out, row);
+                batch.squared_distance(self.simd, partner.place, row, flat).store(out, row);
             }
         }
         self.count = batch.samples.len() * LEAF;
@@ -57,7 +57,7 @@ impl<S: Lanes> Selection<S> {
         for (partner, accepted) in batch.partners().zip(&mut self.accepted) {
             for vector in 0..LEAF / S::F64_LANES {
                 let row = vector * S::F64_LANES;
-                let [along, across, up] = batch.separation(simd, partner, row);
+                let [along, across, up] = batch.separation(simd, partner.place, row);
                 let (along2, across2, up2) = (along.mul_add(along, tiny), across.square(), up.square());
                 let plan2 = along2 + across2;
                 let squared = plan2 + up2;
@@ -140,7 +140,7 @@ impl<S: Lanes> Selection<S> {
                     out,
                     #[inline(always)]
                     |partner, row| {
-                        let [along, _, up] = batch.separation(simd, partner, row);
+                        let [along, _, up] = batch.separation(simd, partner.place, row);
                         let ahead = along.mul_add(zero.like(window.dip.1), up * zero.like(window.dip.0));
                         ahead.abs().le(slack).select(half, ahead.lt(zero).select(zero, one))
                     },
@@ -150,7 +150,7 @@ impl<S: Lanes> Selection<S> {
                     out,
                     #[inline(always)]
                     |partner, row| {
-                        let [along, across, up] = batch.separation(simd, partner, row);
+                        let [along, across, up] = batch.separation(simd, partner.place, row);
                         let leaf_first =
                             Vector::load(simd, batch.leaf_of(records), row).le(zero.like(records[partner.sample]));
                         let sign = leaf_first.select(one, zero - one);

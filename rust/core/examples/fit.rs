@@ -1,0 +1,61 @@
+//! From samples to a model, without Python: `cargo run --release --example fit`.
+
+use rand::{RngExt, SeedableRng};
+use vario_core::estimator::{Experiment, Measure, Plan, Variogram};
+use vario_core::fit::{Entry, Limit, MemberData, Method, Observation, Problem, StructureLimits, Template, fit};
+use vario_core::model::Shape;
+use vario_core::pairs::{Convention, Direction};
+use vario_core::{Control, Result, SimdLevel};
+
+/// A moving sum of 20 independent draws along a line, whose variogram rises straight to its sill at 20.
+fn transect() -> (Vec<[f64; 3]>, Vec<f64>) {
+    let mut random = rand_pcg::Pcg64::seed_from_u64(1);
+    let draws: Vec<f64> = (0..50_000).map(|_| random.random_range(-1.0..1.0)).collect();
+    draws.windows(20).enumerate().map(|(x, window)| ([x as f64, 0.0, 0.0], window.iter().sum::<f64>())).unzip()
+}
+
+fn fitted_range() -> Result<f64> {
+    let ((points, values), control) = (transect(), Control::default());
+    let plan = Plan {
+        variograms: vec![Variogram { measure: Measure::Semivariogram, tail: 0, head: 0 }],
+        directions: vec![Direction::omnidirectional(2.0, 25)],
+        convention: Convention::Native,
+        moments: false,
+        simd: SimdLevel::best(),
+    };
+    let estimates = Experiment::new(&points, &[&values], &plan, &control)?.run(&control)?;
+    let observations: Vec<_> = estimates
+        .iter()
+        .map(|e| Observation { lag: [e.distance, 0.0, 0.0], value: e.value, weight: e.pairs })
+        .collect();
+
+    let structure = StructureLimits {
+        types: vec![Shape::Spherical, Shape::Exponential],
+        ranges: [Limit { min: 1.0, max: 200.0 }; 3],
+        ratios: [Some(Limit::fixed(1.0)); 2],
+        angles: [Limit::fixed(0.0); 3],
+        exponent: None,
+    };
+    let entry = Entry { points: 0..observations.len(), coefficients: vec![Limit::POSITIVE; 2], sill: Limit::FREE };
+    let problem = Problem {
+        template: Template { structures: vec![structure], shared_angles: true, planar: false },
+        members: vec![MemberData { entries: vec![entry], ..Default::default() }],
+        smoothness: Default::default(),
+        start: None,
+        method: Method::LeastSquares,
+        seed: 1,
+        diagnose: true,
+    };
+    let model = fit(&problem, &observations, &control)?.remove(0).model;
+    println!("{model:?}");
+    Ok(model.structures[0].ranges[0])
+}
+
+fn main() -> Result<()> {
+    fitted_range().map(drop)
+}
+
+#[test]
+fn the_range_is_near_the_window() {
+    assert!((20.0..28.0).contains(&fitted_range().unwrap()));
+}
