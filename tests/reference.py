@@ -154,5 +154,7 @@ def turning_field(rng, coords, extent, major=24.0):
     values, seed = np.zeros(len(coords)), rng.integers(2**32)
     for knot, share in zip(knots, shares.T, strict=True):
         own = np.random.default_rng([seed, int(knot + 90)])
-        values[share > 0] += np.sqrt(share[share > 0]) * exponential_field(own, coords[share > 0], [major, major / 3, major / 3], (knot, 0, 0))
+        values[share > 0] += np.sqrt(share[share > 0]) * exponential_field(
+            own, coords[share > 0], [major, major / 3, major / 3], (knot, 0, 0)
+        )
     return values, azimuth

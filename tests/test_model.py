@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 import pytest
-from reference import axes, drillholes, model_of
 from scipy import optimize, special, stats
 
 import vario
+from reference import axes, drillholes, model_of
 
 
 def matern(r, order=2.3):
@@ -34,11 +34,19 @@ SHAPES = {
 @pytest.mark.parametrize(("kind", "exponent"), SHAPES)
 def test_each_type_has_its_formula_is_licit_and_survives_saving(kind, exponent, tmp_path):
     ranges, angles = [np.inf, 20, np.inf] if kind == "hole_effect" else [50, 20, 8], [33, -21, 57]
-    model, points = model_of(0.25, (kind, 2.0, ranges, angles, exponent)), np.random.default_rng(0).normal(0, 15, (120, 3))
+    model, points = (
+        model_of(0.25, (kind, 2.0, ranges, angles, exponent)),
+        np.random.default_rng(0).normal(0, 15, (120, 3)),
+    )
     reduced = np.linalg.norm(points @ axes(*angles).T / ranges, axis=1)
     np.testing.assert_allclose(model.gamma(points), 0.25 + 2 * SHAPES[kind, exponent](reduced), rtol=1e-11)
     centring = np.eye(120) - 1 / 120
-    assert np.linalg.eigvalsh(-centring @ (model.gamma(points[:, None] - points) - 0.25 * (1 - np.eye(120))) @ centring).min() > -1e-9
+    assert (
+        np.linalg.eigvalsh(
+            -centring @ (model.gamma(points[:, None] - points) - 0.25 * (1 - np.eye(120))) @ centring
+        ).min()
+        > -1e-9
+    )
     model.save(tmp_path / "model.json")
     assert vario.load_model(tmp_path / "model.json") == model
     assert np.isfinite(model.gamma([[1e-200, 0, 0], [1e30, 0, 1e30]])).all()
@@ -59,9 +67,18 @@ def test_several_variables_give_matrices():
         ({"nugget": [[-0.1]]}, "not positive semi-definite"),
         ({"nugget": [[0.1, 0], [0, 0.1]]}, "one distinct name per row"),
         ({"structures": [{"type": "spherical"}]}, "'contribution' is missing"),
-        ({"structures": [{"type": "hole_effect", "contribution": [[1]], "ranges": [1, 1, 1], "angles": [0, 0, 0]}]}, "one axis only"),
-        ({"structures": [{"type": "spherical", "contribution": [[1]], "ranges": [1, 0, 1], "angles": [0, 0, 0]}]}, "positive ranges"),
-        ({"structures": [{"type": "stable", "contribution": [[1]], "ranges": [1, 1, 1], "angles": [0, 0, 0]}]}, "exponent"),
+        (
+            {"structures": [{"type": "hole_effect", "contribution": [[1]], "ranges": [1, 1, 1], "angles": [0, 0, 0]}]},
+            "one axis only",
+        ),
+        (
+            {"structures": [{"type": "spherical", "contribution": [[1]], "ranges": [1, 0, 1], "angles": [0, 0, 0]}]},
+            "positive ranges",
+        ),
+        (
+            {"structures": [{"type": "stable", "contribution": [[1]], "ranges": [1, 1, 1], "angles": [0, 0, 0]}]},
+            "exponent",
+        ),
         ({"structures": 3}, "must be lists"),
     ],
 )
@@ -75,7 +92,9 @@ def test_a_bad_model_file_is_refused(change, message, tmp_path):
 def test_normal_scores_share_ties_and_treat_weights_as_repeats():
     rng = np.random.default_rng(0)
     values, weights = rng.poisson(3, 200).astype(float), rng.integers(1, 5, 200)
-    np.testing.assert_allclose(vario.normal_scores(values), stats.norm.ppf((stats.rankdata(values) - 0.5) / 200), atol=1e-12)
+    np.testing.assert_allclose(
+        vario.normal_scores(values), stats.norm.ppf((stats.rankdata(values) - 0.5) / 200), atol=1e-12
+    )
     repeated = vario.normal_scores(np.repeat(values, weights))
     np.testing.assert_allclose(np.repeat(vario.normal_scores(values, weights=weights), weights), repeated, atol=1e-12)
     assert np.isnan(vario.normal_scores([1, np.nan, 2])).tolist() == [False, True, False]
@@ -90,13 +109,20 @@ def test_leaving_holes_out_in_a_moving_neighbourhood_equals_plain_kriging():
     for target in range(0, 300, 23):
         nearness = np.linalg.norm((coords - coords[target]) @ axes(*angles).T / ranges, axis=1)
         near = np.argsort(np.where(holes == holes[target], np.inf, nearness))[:12]
-        left = np.pad(model.covariance(coords[near, None] - coords[near]), (0, 1), constant_values=1) - np.diag([0] * 12 + [1])
+        left = np.pad(model.covariance(coords[near, None] - coords[near]), (0, 1), constant_values=1) - np.diag(
+            [0] * 12 + [1]
+        )
         weights = np.linalg.solve(left, right := np.r_[model.covariance(coords[near] - coords[target]), 1])
-        assert [result.estimate[target], result.variance[target]] == pytest.approx([weights[:12] @ values[near], 1 - weights @ right])
+        assert [result.estimate[target], result.variance[target]] == pytest.approx(
+            [weights[:12] @ values[near], 1 - weights @ right]
+        )
 
 
 def test_twin_samples_do_not_break_cross_validation():
     coords, values = np.random.default_rng(2).uniform(0, 50, (60, 2)), np.random.default_rng(3).normal(size=60)
     model = model_of(0, ("spherical", 1, 30))
-    single, twins = vario.cross_validate(coords, values, model, neighbours=200), vario.cross_validate(np.r_[coords, coords], np.r_[values, values], model, neighbours=200)
+    single, twins = (
+        vario.cross_validate(coords, values, model, neighbours=200),
+        vario.cross_validate(np.r_[coords, coords], np.r_[values, values], model, neighbours=200),
+    )
     np.testing.assert_allclose(twins.estimate[:60], single.estimate)

@@ -6,10 +6,10 @@ import sys
 
 import numpy as np
 import pytest
-from commands import field, read_table, scattered, vario_command, write_table
-from reference import exact_curves, model_of, unit
 
 import vario
+from commands import field, read_table, scattered, vario_command, write_table
+from reference import exact_curves, model_of, unit
 from vario import Direction
 
 pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")
@@ -30,13 +30,18 @@ def test_ties_at_an_indicator_threshold():
 def test_a_cone_keeps_a_steep_pair_and_the_box_warns_of_losing_it():
     coords, steep = [[0, 0, 0], 10 * unit(30, -80)], {"azimuth": 0, "dip": -85}
     with pytest.warns(vario.VarioWarning, match="loses pairs"):
-        curves = vario.experimental(coords, [1, 2], lag=10, lags=1, directions=[Direction(cone=22.5, **steep), Direction(**steep)])
+        curves = vario.experimental(
+            coords, [1, 2], lag=10, lags=1, directions=[Direction(cone=22.5, **steep), Direction(**steep)]
+        )
     assert [curve.pairs[1] for curve in curves] == [1, 0]
 
 
 @pytest.mark.parametrize(
     ("angles", "lags", "values"),
-    [([0, -30, 0], [[0, 21.651, -12.5], [0, 21.651, 12.5]], [0.6875, 1]), ([30, 30, 30], [[10, 0, -2], [10, 0, 2]], [0.5835, 0.9467])],
+    [
+        ([0, -30, 0], [[0, 21.651, -12.5], [0, 21.651, 12.5]], [0.6875, 1]),
+        ([30, 30, 30], [[10, 0, -2], [10, 0, 2]], [0.5835, 0.9467]),
+    ],
 )
 def test_the_sign_of_dip_and_the_order_of_rotations(angles, lags, values):
     np.testing.assert_allclose(model_of(0, ("spherical", 1, [50, 25, 5], angles)).gamma(lags), values, atol=5e-5)
@@ -54,7 +59,10 @@ def test_every_output_tells_the_partial_sill_from_the_total(tmp_path):
     truth = model_of(0.3, ("spherical", 0.7, 900))
     vario.Curves(exact_curves(truth, [(0, 0)], LAGS)).save(tmp_path / "points.csv")
     (tmp_path / "run.toml").write_text('[variogram]\nfile = "points.csv"')
-    rows = [line.split() for line in vario_command("fit", tmp_path / "run.toml", "--out", tmp_path, "--no-plots").out.splitlines()]
+    rows = [
+        line.split()
+        for line in vario_command("fit", tmp_path / "run.toml", "--out", tmp_path, "--no-plots").out.splitlines()
+    ]
     assert ["total", "sill", "1"] in rows and any(row[:3] == ["1", "spherical", "0.7"] for row in rows)
     saved, block = json.loads((tmp_path / "model.json").read_text()), (tmp_path / "model.var").read_text()
     assert [saved["structures"][0]["contribution"][0][0], saved["total_sill"][0][0]] == pytest.approx([0.7, 1])
@@ -65,7 +73,9 @@ def test_every_output_tells_the_partial_sill_from_the_total(tmp_path):
 def test_grids_are_not_mirrored():
     x, y = np.indices((20, 20))
     diagonals = [Direction(azimuth=azimuth, azimuth_tolerance=1) for azimuth in (45, 135)]
-    as_points = vario.experimental(np.c_[x.ravel(), y.ravel()], (x - y).ravel(), lag=2**0.5, lags=1, directions=diagonals)
+    as_points = vario.experimental(
+        np.c_[x.ravel(), y.ravel()], (x - y).ravel(), lag=2**0.5, lags=1, directions=diagonals
+    )
     for curves in (as_points, vario.experimental_grid(x - y, lags=1, steps=[[1, 1], [1, -1]])):
         assert [(curve.azimuth, curve.value[1]) for curve in curves] == [(45, 0), (135, 2)]
 
@@ -74,7 +84,9 @@ def test_grids_are_not_mirrored():
 @pytest.mark.parametrize("side", [-1, 1])
 def test_the_edge_of_a_tolerance(azimuth, side):
     coords = [[0, 0, 0], 10 * unit(azimuth + 22.4 * side, 0), 20 * unit(azimuth - 22.6 * side, 0)]
-    (curve,) = vario.experimental(coords, [0, 1, 5], lag=10, lags=2, directions=[Direction(azimuth=azimuth, azimuth_tolerance=22.5)])
+    (curve,) = vario.experimental(
+        coords, [0, 1, 5], lag=10, lags=2, directions=[Direction(azimuth=azimuth, azimuth_tolerance=22.5)]
+    )
     assert (curve.pairs.tolist(), curve.value[1]) == ([0, 1, 0], 0.5)
 
 
@@ -82,7 +94,9 @@ def test_a_lag_sits_at_its_pairs_mean_distance_and_the_fit_uses_that():
     (curve,) = vario.experimental([0, 1, 2.2], [0, 1, 3], lag=2, lags=1, lag_tolerance=1.5)
     assert curve.distance[1] == pytest.approx(1.4667, abs=1e-4)
     line = {"type": "power", "exponent": 1, "ranges": [1]}
-    model = vario.fit([vario.Curve(distance=curve.distance[1:], value=[1], pairs=[3])] * 2, structures=[line], nugget=0, min_pairs=1).model
+    model = vario.fit(
+        [vario.Curve(distance=curve.distance[1:], value=[1], pairs=[3])] * 2, structures=[line], nugget=0, min_pairs=1
+    ).model
     assert model.structures[0].contribution[0, 0] == pytest.approx(1 / 1.46667, rel=1e-5)
 
 
@@ -103,10 +117,14 @@ print(pairs, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
     assert kilobytes < 200_000
 
 
-@pytest.mark.parametrize("measure", ["semivariogram", "cressie_hawkins", "inverted_covariance", "inverted_correlogram", "log_semivariogram"])
+@pytest.mark.parametrize(
+    "measure", ["semivariogram", "cressie_hawkins", "inverted_covariance", "inverted_correlogram", "log_semivariogram"]
+)
 def test_white_noise_has_a_semivariance_of_one(measure):
     noise = np.random.default_rng(0).normal(size=4000)
-    (curve,) = vario.experimental(scattered(4000), np.exp(noise) if measure.startswith("log") else noise, lag=50, lags=4, measure=measure)
+    (curve,) = vario.experimental(
+        scattered(4000), np.exp(noise) if measure.startswith("log") else noise, lag=50, lags=4, measure=measure
+    )
     np.testing.assert_allclose(curve.value, 1, atol=0.06)
 
 
@@ -115,8 +133,16 @@ def test_missing_values_as_nan_mask_and_code(tmp_path):
     for values in (np.where(coded < 0, np.nan, coded), np.ma.masked_less(coded, 0)):
         (curve,) = vario.experimental(range(5), values, lag=1, lags=1)
         assert (curve.pairs[1], curve.value[1]) == (2, 0.5)
-    run(tmp_path, {"x": range(5), "v": coded}, 'variables = ["v"]\ntrim = { min = -998 }\n[variogram]\nlag = 1\nlags = 1', "calc")
-    assert [(row["pairs"], row["value"]) for row in read_table(tmp_path / "experimental.csv")] == [("0", ""), ("2", "0.5")]
+    run(
+        tmp_path,
+        {"x": range(5), "v": coded},
+        'variables = ["v"]\ntrim = { min = -998 }\n[variogram]\nlag = 1\nlags = 1',
+        "calc",
+    )
+    assert [(row["pairs"], row["value"]) for row in read_table(tmp_path / "experimental.csv")] == [
+        ("0", ""),
+        ("2", "0.5"),
+    ]
 
 
 def test_rows_coded_missing_do_not_move_the_mean(tmp_path):
@@ -139,9 +165,16 @@ def test_untrimmed_codes_get_a_warning(code, tmp_path):
 
 def test_a_transect_gives_the_same_in_any_dimension():
     along, values = np.random.default_rng(0).uniform(0, 100, (2, 200))
-    curves = [vario.experimental(along[:, None] * line, values, lag=7, lags=9)[0] for line in ([1], unit(35, 0)[:2], unit(35, -50))]
+    curves = [
+        vario.experimental(along[:, None] * line, values, lag=7, lags=9)[0]
+        for line in ([1], unit(35, 0)[:2], unit(35, -50))
+    ]
     for other in curves[1:]:
-        np.testing.assert_allclose([other.pairs, other.distance, other.value], [curves[0].pairs, curves[0].distance, curves[0].value], rtol=1e-9)
+        np.testing.assert_allclose(
+            [other.pairs, other.distance, other.value],
+            [curves[0].pairs, curves[0].distance, curves[0].value],
+            rtol=1e-9,
+        )
 
 
 def test_degrees_get_a_warning_to_project(tmp_path):
@@ -162,15 +195,21 @@ def test_tiny_domains_each_get_a_reason_and_the_good_one_is_fitted(tmp_path):
 def test_no_start_is_needed_but_enough_points_are():
     truth = model_of(0.05, ("spherical", 0.59, 900))
     model = vario.fit(exact_curves(truth, [(0, 0)], LAGS)).model
-    assert (model.nugget[0, 0], model.sill[0, 0], *model.structures[0].ranges) == pytest.approx((0.05, 0.64, 900, 900, 900))
+    assert (model.nugget[0, 0], model.sill[0, 0], *model.structures[0].ranges) == pytest.approx(
+        (0.05, 0.64, 900, 900, 900)
+    )
     with pytest.raises(vario.InputError, match="too few points"):
         vario.fit(exact_curves(truth, [(0, 0)], LAGS[:2]))
 
 
 @pytest.mark.parametrize("kind", ["stable", "matern"])
-@pytest.mark.parametrize("values", [1 + np.random.default_rng(0).normal(0, 0.02, 15), LAGS / 1000], ids=["flat", "line"])
+@pytest.mark.parametrize(
+    "values", [1 + np.random.default_rng(0).normal(0, 0.02, 15), LAGS / 1000], ids=["flat", "line"]
+)
 def test_shape_parameters_stay_finite_with_a_warning(kind, values):
-    result = vario.fit(vario.Curve(distance=LAGS, value=values, pairs=[99] * 15, scope="omnidirectional"), structures=[kind])
+    result = vario.fit(
+        vario.Curve(distance=LAGS, value=values, pairs=[99] * 15, scope="omnidirectional"), structures=[kind]
+    )
     (structure,) = result.model.structures
     assert np.isfinite([structure.exponent, *structure.ranges, result.model.sill[0, 0]]).all()
     assert any("structure 1" in warning for warning in result.warnings)
@@ -179,13 +218,19 @@ def test_shape_parameters_stay_finite_with_a_warning(kind, values):
 @pytest.mark.parametrize("weights", [[], ["pairs", "inverse_distance"]])
 @pytest.mark.parametrize("kind", ["spherical", "exponential"])
 def test_noise_buys_no_second_structure(kind, weights):
-    curves = [exact_curves(model_of(0.2, (kind, 0.8, 800)), [(0, 0)], LAGS, np.random.default_rng(seed), 0.05) for seed in range(20)]
+    curves = [
+        exact_curves(model_of(0.2, (kind, 0.8, 800)), [(0, 0)], LAGS, np.random.default_rng(seed), 0.05)
+        for seed in range(20)
+    ]
     assert sum(len(vario.fit(own, weights=weights).model.structures) == 1 for own in curves) >= 18
 
 
 def test_a_gaussian_structure_with_no_nugget_gets_a_warning():
     with pytest.warns(vario.VarioWarning, match="makes kriging unstable"):
-        assert vario.fit(exact_curves(model_of(0, ("gaussian", 1, 700)), [(0, 0)], LAGS)).model.structures[0].type == "gaussian"
+        assert (
+            vario.fit(exact_curves(model_of(0, ("gaussian", 1, 700)), [(0, 0)], LAGS)).model.structures[0].type
+            == "gaussian"
+        )
 
 
 def test_a_singular_lmc_is_licit_also_as_read_back(tmp_path):
@@ -214,7 +259,11 @@ def test_the_variograms_of_gstat_are_reproduced(meuse):
     plain, robust = vario.experimental(*meuse, lag=100, lags=15, measure=["semivariogram", "cressie_hawkins"])
     assert plain.pairs[[1, 2, 15]].tolist() == [164, 328, 400]
     np.testing.assert_allclose(plain.distance[[1, 2, 15]], [114.62849931, 203.11176961, 1495.992864], rtol=1e-9)
-    np.testing.assert_allclose([*plain.value[[1, 2, 15]], robust.value[1]], [0.14844775226, 0.25064664958, 0.59132425085, 0.1107985359], rtol=1e-9)
+    np.testing.assert_allclose(
+        [*plain.value[[1, 2, 15]], robust.value[1]],
+        [0.14844775226, 0.25064664958, 0.59132425085, 0.1107985359],
+        rtol=1e-9,
+    )
 
 
 def test_the_cross_validation_of_gstat_is_reproduced(meuse):

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from commands import field, read_table, scattered, vario_command, write_table
 
 import vario
+from commands import field, read_table, scattered, vario_command, write_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and fork")
@@ -26,7 +26,10 @@ def fitted(_=None):
 
 def config_in(folder, count, rest="[variogram]\nlag = 60\nlags = 12"):
     coords = scattered(count)
-    write_table(folder / "data.csv", {"x": coords[:, 0], "y": coords[:, 1], "v": np.sin(coords[:, 0] / 99), "rock": np.arange(count) % 2})
+    write_table(
+        folder / "data.csv",
+        {"x": coords[:, 0], "y": coords[:, 1], "v": np.sin(coords[:, 0] / 99), "rock": np.arange(count) % 2},
+    )
     (folder / "run.toml").write_text(f'[data]\nfile = "data.csv"\ncoordinates = ["x", "y"]\nvariables = ["v"]\n{rest}')
     return folder / "run.toml"
 
@@ -125,7 +128,13 @@ def test_a_dask_cluster_gives_the_local_result_even_if_a_worker_is_killed(tmp_pa
     coords = scattered(60_000, 3)
     values = np.random.default_rng(0).normal(50, 1, (len(coords), 2))
     options = {"lag": 30, "lags": 12, "directions": vario.Direction.fan(2), "measure": ["semivariogram", "covariance"]}
-    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": tmp_path}
+    settings = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "local_directory": tmp_path,
+    }
     with LocalCluster(**settings, silence_logs=50) as cluster, Client(cluster) as client:
         victims, killed_at = [next(iter(cluster.workers.values())).pid], []
 
@@ -142,7 +151,9 @@ def test_a_dask_cluster_gives_the_local_result_even_if_a_worker_is_killed(tmp_pa
     for theirs, ours in zip(remote, vario.experimental(coords, values, **options), strict=True):
         np.testing.assert_array_equal(theirs.pairs, ours.pairs)
         np.testing.assert_allclose([theirs.value, theirs.distance], [ours.value, ours.distance], rtol=1e-12)
-    here, there = ([row["pairs"] for row in read_table(tmp_path / name / "experimental.csv")] for name in ("here", "there"))
+    here, there = (
+        [row["pairs"] for row in read_table(tmp_path / name / "experimental.csv")] for name in ("here", "there")
+    )
     assert here == there
 
 

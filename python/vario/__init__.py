@@ -19,4 +19,4 @@ else:
         raise AttributeError(f"module 'vario' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return __getattr__("__all__")
+        return list(_import_module("vario._public").__all__)

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 from harness import isolated, timed, verdict
-from reference import exact_curves, model_of, unit
 
 import vario
+from reference import exact_curves, model_of, unit
 
 LIMIT = 60
 """Seconds that gstlearn gets for one case."""
@@ -34,8 +34,14 @@ def cases():
         "one variable, one direction": (synthetic(1, [(0, 0)], 0), 2),
         "one variable, six directions": (synthetic(1, FAN, 35), 2),
         "one variable, 13 directions in 3D": (synthetic(1, oblique, [35, -20, 15]), 2),
-        "oil sands, 3D, three structures": (vario.experimental(data[:, 1:4], scores[:, 0], lag=150, lags=12, directions=directions), 3),
-        "oil sands, 3D LMC of two": (vario.experimental(data[:, 1:4], scores, lag=150, lags=12, directions=directions), 2),
+        "oil sands, 3D, three structures": (
+            vario.experimental(data[:, 1:4], scores[:, 0], lag=150, lags=12, directions=directions),
+            3,
+        ),
+        "oil sands, 3D LMC of two": (
+            vario.experimental(data[:, 1:4], scores, lag=150, lags=12, directions=directions),
+            2,
+        ),
         "LMC of three, six directions": (synthetic(3, FAN, 35), 2),
         "LMC of seven, one direction": (synthetic(7, [(0, 0)], 0), 2),
         "LMC of 15, three directions": (synthetic(15, [(0, 0), (90, 0), (0, -90)], 0), 2),
@@ -60,7 +66,11 @@ def gstlearn_fit(curves, structures):
             db.addColumns(rng.normal(size=200), f"{locator.getKey()}{at}", locator, at)
     for line, curve in zip(lines, curves, strict=False):
         step = float(np.nanmax(curve.distance)) / len(curve.distance)
-        parameters.addDir(gl.DirParam(len(curve.distance), step, 0.5, 22.5, 0, 0, np.nan, np.nan, 0.0, [], unit(*line)[:dimensions].tolist()))
+        parameters.addDir(
+            gl.DirParam(
+                len(curve.distance), step, 0.5, 22.5, 0, 0, np.nan, np.nan, 0.0, [], unit(*line)[:dimensions].tolist()
+            )
+        )
     points = gl.Vario.computeFromDb(parameters, db)
     places = [(lines.index((c.azimuth, c.dip)), names.index(c.head), names.index(c.tail)) for c in curves]
     for curve, place in zip(curves, places, strict=True):
@@ -96,7 +106,12 @@ def main():
         (ours, megabytes), published = isolated(our_fit, *case, "least_squares"), our_fit(*case, "published")
         peer = isolated(gstlearn_fit, *case, limit=LIMIT)[0]
         shown = [("least squares", ours), ("published", published), ("gstlearn", peer)]
-        print(f"{name}:", "; ".join(f"{who} {run[1]:.6g} in {run[0]:.3f} s" if run else f"{who} over {LIMIT} s" for who, run in shown))
+        print(
+            f"{name}:",
+            "; ".join(
+                f"{who} {run[1]:.6g} in {run[0]:.3f} s" if run else f"{who} over {LIMIT} s" for who, run in shown
+            ),
+        )
         if peer:
             verdict("  misfit over gstlearn's", round(ours[1] / peer[1], 6), most=1)
         if not peer or peer[0] > 0.1:

@@ -2,9 +2,9 @@
 
 import numpy as np
 from harness import isolated, timed, verdict
-from reference import drifting_transect, turning_field
 
 import vario
+from reference import drifting_transect, turning_field
 
 REACHED = 1.001
 """Where both methods end in the same minimum, neither is below the other; this close counts as there."""
@@ -43,11 +43,19 @@ def main():
         for smoothness in (None, 0.1, 0.01, 0.0):
             fast, default = timed(lambda: fitted(variograms, smoothness=smoothness))  # noqa: B023
             ratio = default.misfit.mean() / published.misfit.mean()
-            print(f"{make.__name__}, {len(variograms.anchors)} anchors: smoothness {smoothness} gives {ratio:.4f} of the published objective")
+            print(
+                f"{make.__name__}, {len(variograms.anchors)} anchors: "
+                f"smoothness {smoothness} gives {ratio:.4f} of the published objective"
+            )
             if ratio <= REACHED:
                 break
         verdict(f"  {fast:.3f} s against {slow:.2f} s, times sooner", slow / fast if ratio <= REACHED else 0, least=10)
         (few, first), (many, second) = (timed(lambda: fitted(make(step)), 2) for step in (spacing, denser))  # noqa: B023
-        verdict(f"  {len(second.anchors) / len(first.anchors):.1f} times the anchors, from the samples on", many / few, most=12, unit="x")
+        verdict(
+            f"  {len(second.anchors) / len(first.anchors):.1f} times the anchors, from the samples on",
+            many / few,
+            most=12,
+            unit="x",
+        )
     (seconds, anchors), megabytes = isolated(volume)
     verdict(f"{anchors:,} anchors over 50,000 samples in 3D, {seconds:.1f} s", megabytes, most=1000, unit=" MB")

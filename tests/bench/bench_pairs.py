@@ -16,7 +16,9 @@ def peer_seconds(coords, values, options):
     if "directions" not in options:
         return timed(lambda: boitata.experimental_variogram(coords, values, lag, reach), 1)[0]
     axes = [(azimuth, -dip) for azimuth, dip in AXES]
-    return timed(lambda: boitata.experimental_variograms(coords, [values], lag, reach, directions=axes, bandwidth=50.0), 1)[0]
+    return timed(
+        lambda: boitata.experimental_variograms(coords, [values], lag, reach, directions=axes, bandwidth=50.0), 1
+    )[0]
 
 
 def main():
@@ -26,7 +28,9 @@ def main():
         for level in _core.simd_levels():
             with mock.patch.dict(os.environ, VARIO_SIMD=level):
                 levels[level] = pair_rate(coords, values, options, 5)[0]
-        print(f"{name}: boitata {peer:.2f} s;", ", ".join(f"{k} {s:.3f} s ({peer / s:.0f}x)" for k, s in levels.items()))
+        print(
+            f"{name}: boitata {peer:.2f} s;", ", ".join(f"{k} {s:.3f} s ({peer / s:.0f}x)" for k, s in levels.items())
+        )
         verdict("  times faster than boitata", peer / min(levels.values()), least=100)
         one, two = (pair_rate(coords, values, options | {"threads": threads}, 7)[0] for threads in (1, 2))
         verdict("  two threads against one", one / two, least=1.8)

@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 from harness import isolated, pair_rate, timed, verdict, workload
 
-CONFIG = '[data]\nfile = "big.csv"\ncoordinates = ["x", "y", "z"]\nvariables = ["v"]\n[variogram]\nlag = 2.0\nlags = 10\n'
+CONFIG = (
+    '[data]\nfile = "big.csv"\ncoordinates = ["x", "y", "z"]\nvariables = ["v"]\n[variogram]\nlag = 2.0\nlags = 10\n'
+)
 
 
 def short_rate(count):

@@ -7,9 +7,9 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from reference import drillholes
 
 import vario
+from reference import drillholes
 
 AXES = [(30.0, 0.0), (120.0, 0.0), (0.0, -90.0)]
 

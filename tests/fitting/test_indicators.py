@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from reference import exact_curves, exponential_field, model_of, unit
 
 import vario
+from reference import exact_curves, exponential_field, model_of, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")
 
@@ -26,20 +26,27 @@ def log_ranges(result):
 def test_exact_points_of_the_papers_tables_are_matched_within_a_hundredth_of_the_sill():
     types, curves = ["spherical", "spherical", "exponential"], []
     for number, row in enumerate(PUBLISHED):
-        truth = model_of(row[0], *zip(types, row[1:4], np.reshape(row[4:], (3, 3)), strict=True), variables=[f"i{number}"])
+        truth = model_of(
+            row[0], *zip(types, row[1:4], np.reshape(row[4:], (3, 3)), strict=True), variables=[f"i{number}"]
+        )
         curves += exact_curves(truth, [(0, 0), (90, 0), (0, -90)], np.arange(1, 31) * 5.0)
     result = vario.fit_indicators(curves, structures=types)
     assert len(result.fits) == 5
     for one in result.fits:
         for curve in one.curves:
-            assert np.abs(one.model.gamma(curve.distance[:, None] * unit(curve.azimuth, curve.dip)) - curve.value).max() < 0.01
+            assert (
+                np.abs(one.model.gamma(curve.distance[:, None] * unit(curve.azimuth, curve.dip)) - curve.value).max()
+                < 0.01
+            )
 
 
 def test_the_copper_deciles_become_smooth_at_little_cost(shared):
     data = np.loadtxt(shared / "data" / "copper.dat", skiprows=9)
     level = {"horizontal_bandwidth": 30, "dip_tolerance": 15, "vertical_bandwidth": 30}
     directions = [*vario.Direction.fan(2, azimuth=30, **level), vario.Direction.vertical(dip_tolerance=15, lag=12)]
-    curves = vario.experimental(data[:, :3], data[:, 3], lag=35, lags=8, directions=directions, quantiles=np.arange(1, 10) / 10)
+    curves = vario.experimental(
+        data[:, :3], data[:, 3], lag=35, lags=8, directions=directions, quantiles=np.arange(1, 10) / 10
+    )
     rough, smooth = (vario.fit_indicators(curves, structures=["spherical"] * 2, smoothness=weight) for weight in (0, 1))
     ratios = vario.roughness(log_ranges(rough)) / vario.roughness(log_ranges(smooth)), smooth.misfit / rough.misfit
     print("smoother by, and misfit ratio:", ratios)
@@ -62,13 +69,17 @@ def curves_of(coords, values, **options):
 def test_smoothing_keeps_the_constraints_and_ignores_units(samples, method):
     options = {"structures": ["exponential"], "sill": 1.0, "nugget": (0.1, 0.6), "method": method}
     quantiles = {"quantiles": np.arange(1, 8) / 8, "standardize": True}
-    rough, smooth = (vario.fit_indicators(curves_of(*samples, **quantiles), smoothness=weight, **options) for weight in (0, 100))
+    rough, smooth = (
+        vario.fit_indicators(curves_of(*samples, **quantiles), smoothness=weight, **options) for weight in (0, 100)
+    )
     assert vario.roughness(log_ranges(smooth)) < vario.roughness(log_ranges(rough)) / 5
     for model in smooth.models:
         assert model.sill[0, 0] == pytest.approx(1, rel=1e-9)
         assert 0.1 <= model.nugget[0, 0] <= 0.6
     scaled = vario.experimental(samples[0] * 1e3, samples[1], lag=6e3, lags=12, **quantiles)
-    np.testing.assert_allclose(log_ranges(vario.fit_indicators(scaled, smoothness=100, **options)) - np.log(1e3), log_ranges(smooth), atol=1e-3)
+    np.testing.assert_allclose(
+        log_ranges(vario.fit_indicators(scaled, smoothness=100, **options)) - np.log(1e3), log_ranges(smooth), atol=1e-3
+    )
 
 
 def test_categories_are_not_smoothed_and_their_cross_variograms_are_negative(samples):

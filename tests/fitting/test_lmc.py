@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from reference import exact_curves, exponential_field, model_of
 from scipy.optimize import minimize
 
 import vario
+from reference import exact_curves, exponential_field, model_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")
 LAGS = np.arange(1, 41) * 0.5
@@ -22,7 +22,10 @@ def assert_licit(model):
 
 @pytest.mark.parametrize(("short", "long"), [(0.35, 0.35), (0.5, 0.2), (0.2, 0.5)])
 def test_the_three_two_variable_models_of_varfit_are_recovered(short, long):
-    truth = model_of(np.zeros((2, 2)), *(("spherical", [[0.5, cross], [cross, 0.5]], size) for cross, size in [(short, 3), (long, 15)]))
+    truth = model_of(
+        np.zeros((2, 2)),
+        *(("spherical", [[0.5, cross], [cross, 0.5]], size) for cross, size in [(short, 3), (long, 15)]),
+    )
     model = vario.fit(exact_curves(truth, [(0, 0)], LAGS), structures=2).model
     np.testing.assert_allclose(matrices(model), matrices(truth), atol=1e-6)
     np.testing.assert_allclose([s.ranges for s in model.structures], [s.ranges for s in truth.structures], atol=1e-6)
@@ -47,19 +50,31 @@ def test_coefficients_match_a_search_over_cholesky_factors(samples):
     terms = []
     for curve, weights in zip(curves, result.weights, strict=True):
         r = np.minimum(curve.distance[weights > 0] / np.array([[1e-9], [25], [45]]), 1)
-        terms.append((int(curve.tail[1]) - 1, int(curve.head[1]) - 1, 1.5 * r - 0.5 * r**3, curve.value[weights > 0], weights[weights > 0]))
+        terms.append(
+            (
+                int(curve.tail[1]) - 1,
+                int(curve.head[1]) - 1,
+                1.5 * r - 0.5 * r**3,
+                curve.value[weights > 0],
+                weights[weights > 0],
+            )
+        )
 
     def misfit(p):
         fitted = p.reshape(3, 3, 3) @ p.reshape(3, 3, 3).transpose(0, 2, 1)
         return 1e3 * sum(weights @ (fitted[:, i, j] @ basis - value) ** 2 for i, j, basis, value, weights in terms)
 
-    assert result.misfit == pytest.approx(minimize(misfit, np.random.default_rng(0).normal(0, 0.3, 27)).fun / 1e3, rel=1e-5)
+    assert result.misfit == pytest.approx(
+        minimize(misfit, np.random.default_rng(0).normal(0, 0.3, 27)).fun / 1e3, rel=1e-5
+    )
     assert np.linalg.eigvalsh(matrices(result.model)).min() == pytest.approx(0, abs=1e-12)
 
 
 def test_ppm_and_fractions_fit_equally_well(samples):
     units = np.array([1e6, 1.0, 1e-5])
-    plain, mixed = (vario.fit(curves_of(samples[0], samples[1] * scale), structures=["spherical"] * 2) for scale in (1, units))
+    plain, mixed = (
+        vario.fit(curves_of(samples[0], samples[1] * scale), structures=["spherical"] * 2) for scale in (1, units)
+    )
     assert mixed.misfit == pytest.approx(plain.misfit, rel=1e-6)
     np.testing.assert_allclose(matrices(mixed.model) / units / units[:, None], matrices(plain.model), atol=1e-3)
     assert_licit(mixed.model)
@@ -68,7 +83,9 @@ def test_ppm_and_fractions_fit_equally_well(samples):
 @pytest.mark.parametrize("method", ["least_squares", "published"])
 def test_sills_and_nuggets_fixed_per_variogram_are_kept(samples, method):
     limits = [{"tail": "z1", "head": "z2", "sill": 0.8, "nugget": 0.04}, {"tail": "z3", "nugget": 0.0, "sill": 1.3}]
-    model = vario.fit(curves_of(*samples, standardize=True), structures=2, sill=1.0, nugget=0.05, variograms=limits, method=method).model
+    model = vario.fit(
+        curves_of(*samples, standardize=True), structures=2, sill=1.0, nugget=0.05, variograms=limits, method=method
+    ).model
     assert_licit(model)
     np.testing.assert_allclose([*np.diag(model.sill), model.sill[0, 1]], [1, 1, 1.3, 0.8], rtol=1e-9)
     assert [*np.diag(model.nugget), model.nugget[0, 1]] == [0.05, 0.05, 0.0, 0.04]
@@ -91,7 +108,10 @@ def test_missing_values_work_and_disjoint_variables_are_named(samples):
 
 
 def test_cross_covariances_give_nearly_the_model_of_cross_variograms(samples):
-    fits = [vario.fit(curves_of(*samples, measure=measure), structures=["exponential"], sill="variance") for measure in ("semivariogram", "covariance", "inverted_covariance")]
+    fits = [
+        vario.fit(curves_of(*samples, measure=measure), structures=["exponential"], sill="variance")
+        for measure in ("semivariogram", "covariance", "inverted_covariance")
+    ]
     for other in fits[1:]:
         np.testing.assert_allclose(other.model.sill, fits[0].model.sill, atol=0.15)
 

@@ -10,7 +10,10 @@ from hypothesis import strategies as st
 import vario
 from vario.model import STRUCTURE_TYPES
 
-pytestmark = [pytest.mark.filterwarnings("ignore::vario.VarioWarning"), pytest.mark.filterwarnings("error::RuntimeWarning")]
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::vario.VarioWarning"),
+    pytest.mark.filterwarnings("error::RuntimeWarning"),
+]
 
 
 def parameters(*values):
@@ -23,7 +26,9 @@ SHARE, LENGTH, ANGLE = parameters(0.0, 0.1, 0.3, 1.0), parameters(2.0, 30.0, 500
 STRUCTURE = st.fixed_dictionaries(
     {},
     optional={
-        "type": st.lists(st.sampled_from([kind for kind in STRUCTURE_TYPES if kind != "matern"]), min_size=1, max_size=2),
+        "type": st.lists(
+            st.sampled_from([kind for kind in STRUCTURE_TYPES if kind != "matern"]), min_size=1, max_size=2
+        ),
         "contribution": SHARE,
         "ranges": st.lists(st.one_of(st.none(), LENGTH, st.just(math.inf)), max_size=3),
     },
@@ -57,13 +62,31 @@ def keeps_structure(structure, wanted):
 
 
 @settings(max_examples=100)
-@given(OPTIONS, LINES, st.sampled_from(["single", "lmc", "indicators"]), st.sampled_from([0.0, 0.05, 3.0]), st.integers(0, 99))
+@given(
+    OPTIONS,
+    LINES,
+    st.sampled_from(["single", "lmc", "indicators"]),
+    st.sampled_from([0.0, 0.05, 3.0]),
+    st.integers(0, 99),
+)
 def test_a_fit_is_licit_and_keeps_its_constraints_or_is_refused(options, lines, kind, noise, seed):
-    rng, names, distance = np.random.default_rng(seed), {"single": "a", "lmc": "ab", "indicators": "abc"}[kind], np.arange(1.0, 13) * 6
+    rng, names, distance = (
+        np.random.default_rng(seed),
+        {"single": "a", "lmc": "ab", "indicators": "abc"}[kind],
+        np.arange(1.0, 13) * 6,
+    )
     pairs = [(tail, head) for tail in names for head in names if tail == head or (tail < head and kind == "lmc")]
     shapes = [np.ones(12), distance / 50, 1 - np.exp(-distance / 20), np.sin(distance / 9) ** 2]
     curves = [
-        vario.Curve(tail=tail, head=head, azimuth=azimuth, dip=dip, distance=distance, pairs=rng.integers(5, 500, 12), value=shapes[rng.integers(4)] + noise * rng.normal(size=12))
+        vario.Curve(
+            tail=tail,
+            head=head,
+            azimuth=azimuth,
+            dip=dip,
+            distance=distance,
+            pairs=rng.integers(5, 500, 12),
+            value=shapes[rng.integers(4)] + noise * rng.normal(size=12),
+        )
         for tail, head in pairs
         for azimuth, dip in lines
     ]
@@ -79,7 +102,12 @@ def test_a_fit_is_licit_and_keeps_its_constraints_or_is_refused(options, lines, 
         assert np.linalg.eigvalsh(matrices).min() >= -1e-12 * np.abs(matrices).max()
         assert all(keeps(own, options.get("sill")) for own in np.diag(model.sill))
         assert all(keeps(own, options.get("nugget")) for own in np.diag(model.nugget))
-        assert any(all(map(keeps_structure, order, options["structures"])) for order in (model.structures, model.structures[::-1]))
+        assert any(
+            all(map(keeps_structure, order, options["structures"]))
+            for order in (model.structures, model.structures[::-1])
+        )
         for structure in model.structures:
             assert keeps(structure.angles[0], options.get("azimuth")) and keeps(structure.angles[1], options.get("dip"))
-            assert np.isinf(structure.ranges[:2]).any() or keeps(structure.ranges[1] / structure.ranges[0], options.get("minor_ratio"))
+            assert np.isinf(structure.ranges[:2]).any() or keeps(
+                structure.ranges[1] / structure.ranges[0], options.get("minor_ratio")
+            )

@@ -5,10 +5,10 @@ import pickle
 
 import numpy as np
 import pytest
-from reference import exact_curves, model_of, unit
 from scipy.optimize import least_squares
 
 import vario
+from reference import exact_curves, model_of, unit
 
 pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")
 
@@ -30,7 +30,11 @@ def noisy(seed=0, lines=UPRIGHT):
 
 @pytest.mark.parametrize(
     ("kind", "exponent"),
-    [*((kind, None) for kind in ("spherical", "exponential", "gaussian", "cubic", "sine_cardinal")), ("stable", 1.4), ("matern", 1.7)],
+    [
+        *((kind, None) for kind in ("spherical", "exponential", "gaussian", "cubic", "sine_cardinal")),
+        ("stable", 1.4),
+        ("matern", 1.7),
+    ],
 )
 def test_each_type_is_recovered_with_all_three_angles_in_canonical_form(kind, exponent):
     truth = model_of(0.2, (kind, 0.8, [25, 70, 12], [215, 20, -30], exponent))
@@ -44,7 +48,9 @@ def test_a_power_structure_is_stated_for_a_range_of_one():
     truth = model_of(0.1, ("power", 0.02, [1, 0.5], 60, 1.3))
     model = vario.fit(exact_curves(truth, FAN, LAGS), structures=["power"]).model
     (power,) = model.structures
-    assert (power.contribution[0, 0], *power.ranges, power.exponent) == pytest.approx((0.02, 1, 0.5, 0.5, 1.3), rel=1e-5)
+    assert (power.contribution[0, 0], *power.ranges, power.exponent) == pytest.approx(
+        (0.02, 1, 0.5, 0.5, 1.3), rel=1e-5
+    )
 
 
 def test_the_count_and_types_are_found():
@@ -53,11 +59,18 @@ def test_the_count_and_types_are_found():
 
 def test_independent_angles():
     truth = model_of(0.0, ("spherical", 0.5, [40, 10], 20), ("spherical", 0.5, [90, 30], 110))
-    assert_same(vario.fit(exact_curves(truth, FAN, LAGS), structures=["spherical"] * 2, angles="independent").model, truth)
+    assert_same(
+        vario.fit(exact_curves(truth, FAN, LAGS), structures=["spherical"] * 2, angles="independent").model, truth
+    )
 
 
 def test_zonal_anisotropy_and_licit_cyclicity():
-    truth = model_of(0.1, ("spherical", 0.5, [60, 60, 20]), ("hole_effect", 0.2, [np.inf, np.inf, 13]), ("spherical", 0.2, [80, np.inf, np.inf]))
+    truth = model_of(
+        0.1,
+        ("spherical", 0.5, [60, 60, 20]),
+        ("hole_effect", 0.2, [np.inf, np.inf, 13]),
+        ("spherical", 0.2, [80, np.inf, np.inf]),
+    )
     structures = ["spherical", "hole_effect", {"type": "spherical", "ranges": [None, math.inf, math.inf]}]
     assert_same(vario.fit(exact_curves(truth, [(0, 0), (90, 0), (0, -90)], LAGS), structures=structures).model, truth)
 
@@ -81,7 +94,10 @@ def test_no_start_of_scipy_beats_the_weighted_misfit():
         return np.sqrt(weights) * (model.gamma(lags) - values)
 
     bounds = np.array([[0] * 3 + [2] * 4 + [-360], [2] * 3 + [400] * 4 + [360]])
-    best = min(2 * least_squares(residuals, rng.uniform(bounds[0], bounds[1] / 3), bounds=bounds, x_scale="jac").cost for _ in range(6))
+    best = min(
+        2 * least_squares(residuals, rng.uniform(bounds[0], bounds[1] / 3), bounds=bounds, x_scale="jac").cost
+        for _ in range(6)
+    )
     assert 0.5 * best < result.misfit <= best * (1 + 1e-6)
 
 
@@ -89,7 +105,9 @@ def test_no_start_of_scipy_beats_the_weighted_misfit():
 def test_every_kind_of_constraint_is_kept(method):
     first = {"type": "exponential", "contribution": (0.35, 0.5), "ranges": [22.0], "minor_ratio": 0.7}
     second = {"type": ["spherical", "gaussian"], "ranges": [{"min": 120}, None, (40, 45)], "minor_ratio": (0.1, 0.4)}
-    result = vario.fit(noisy(), structures=[first, second], sill=1.1, nugget={"max": 0.05}, azimuth=(50, 70), method=method)
+    result = vario.fit(
+        noisy(), structures=[first, second], sill=1.1, nugget={"max": 0.05}, azimuth=(50, 70), method=method
+    )
     short, long = result.model.structures
     assert result.model.sill[0, 0] == pytest.approx(1.1, rel=1e-12)
     assert result.model.nugget[0, 0] <= 0.05
@@ -98,12 +116,16 @@ def test_every_kind_of_constraint_is_kept(method):
     assert long.ranges[0] >= 120 and 40 <= long.ranges[2] <= 45
     assert 0.1 <= long.ranges[1] / long.ranges[0] <= 0.4 + 1e-12
     assert short.angles == long.angles and 50 <= short.angles[0] <= 70
-    assert method == "published" or any("lower limit" in warning and "azimuth (50)" in warning for warning in result.warnings)
+    assert method == "published" or any(
+        "lower limit" in warning and "azimuth (50)" in warning for warning in result.warnings
+    )
 
 
 def test_the_published_method_comes_close_and_follows_its_seed():
     options = {"structures": ["exponential", "spherical"], "method": "published"}
-    first, again, other = (vario.fit(noisy(), seed=seed, threads=threads, **options) for seed, threads in [(1, 1), (1, 3), (2, 1)])
+    first, again, other = (
+        vario.fit(noisy(), seed=seed, threads=threads, **options) for seed, threads in [(1, 1), (1, 3), (2, 1)]
+    )
     best = vario.fit(noisy(), structures=options["structures"]).misfit
     assert first.model == again.model != other.model
     assert best <= first.misfit < 1.2 * best
@@ -118,7 +140,9 @@ def test_a_start_gives_the_structures_and_the_first_model(tmp_path):
 def test_a_preference_pulls_the_fit_toward_its_direction():
     curves = exact_curves(model_of(0, ("spherical", 1, [80, 20])), [(0, 0), (90, 0)], LAGS)
     favour = [{"direction": 2, "weight": 1e6}]
-    assert vario.fit(curves, structures=["spherical"], isotropic=True, preferences=favour).model.structures[0].ranges[0] == pytest.approx(20, rel=1e-3)
+    assert vario.fit(curves, structures=["spherical"], isotropic=True, preferences=favour).model.structures[0].ranges[
+        0
+    ] == pytest.approx(20, rel=1e-3)
 
 
 def test_sparse_points_and_those_at_distance_zero_are_not_fitted():
@@ -133,13 +157,17 @@ def test_sparse_points_and_those_at_distance_zero_are_not_fitted():
 @pytest.mark.parametrize("measure", ["covariance", "correlogram"])
 def test_covariances_are_fitted_in_variogram_form(measure):
     truth = model_of(0.25, ("spherical", 0.75, 60))
-    curve = vario.Curve(distance=LAGS, value=truth.covariance(LAGS[:, None]), pairs=[50] * 20, measure=measure, variance=1.0)
+    curve = vario.Curve(
+        distance=LAGS, value=truth.covariance(LAGS[:, None]), pairs=[50] * 20, measure=measure, variance=1.0
+    )
     assert_same(vario.fit(curve, sill="variance").model, truth)
 
 
 def test_what_the_points_leave_open_is_named():
     truth = model_of(0.0, ("spherical", 1.0, [60, 60, 1]))
-    warnings = vario.fit(exact_curves(truth, UPRIGHT, LAGS), structures=["spherical"], range=(0.01, 500), nugget=0).warnings
+    warnings = vario.fit(
+        exact_curves(truth, UPRIGHT, LAGS), structures=["spherical"], range=(0.01, 500), nugget=0
+    ).warnings
     assert any("not determined" in text and "azimuth" in text for text in warnings)
     assert any("vertical range" in text for text in warnings)
     assert not any("major range" in text for text in warnings)
@@ -149,7 +177,12 @@ def test_what_the_points_leave_open_is_named():
 @pytest.mark.parametrize(("length", "size", "turn"), [(1e-4, 1e12, 0), (3280.0, 1e-14, 0), (1.0, 1.0, 77)])
 def test_units_rotation_and_curve_order_do_not_matter(length, size, turn):
     curves = noisy()
-    changed = [vario.Curve(distance=c.distance * length, value=c.value * size, pairs=c.pairs, azimuth=c.azimuth + turn, dip=c.dip) for c in curves[::-1]]
+    changed = [
+        vario.Curve(
+            distance=c.distance * length, value=c.value * size, pairs=c.pairs, azimuth=c.azimuth + turn, dip=c.dip
+        )
+        for c in curves[::-1]
+    ]
     before, after = (vario.fit(given, structures=2) for given in (curves, changed))
     assert after.misfit / size**2 == pytest.approx(before.misfit, rel=1e-7)
     for a, b in zip(before.model.structures, after.model.structures, strict=True):
@@ -162,7 +195,12 @@ def test_results_are_immutable_picklable_and_the_same_on_any_threads():
     assert result.model == vario.fit(noisy(), structures=2, threads=5).model
     assert "total sill" in repr(result)
     assert len(result.plot().collections) == 14
-    for array in (result.model.nugget, result.model.structures[0].contribution, result.curves[0].value, result.weights[0]):
+    for array in (
+        result.model.nugget,
+        result.model.structures[0].contribution,
+        result.curves[0].value,
+        result.weights[0],
+    ):
         assert not array.flags.writeable
     with pytest.raises(AttributeError):
         result.model.nugget = 0

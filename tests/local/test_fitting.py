@@ -5,9 +5,9 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from reference import drifting_transect, turning_field
 
 import vario
+from reference import drifting_transect, turning_field
 
 pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")
 METHODS = [{}, {"method": "published", "iterations": 1000}, {"independent": True}]
@@ -38,7 +38,9 @@ def turning_variograms(dimensions):
     coords = rng.uniform(0, 1, (12_000 * (dimensions - 1), dimensions)) * [300, 150, 30][:dimensions]
     values, azimuth = turning_field(rng, coords, 300)
     directions = vario.Direction.fan(6, azimuth_tolerance=15) + [vario.Direction.vertical(lags=6)] * (dimensions - 2)
-    return vario.local_variograms(coords, values, bandwidth=30, spacing=20, lag=2.5, lags=10, directions=directions), azimuth
+    return vario.local_variograms(
+        coords, values, bandwidth=30, spacing=20, lag=2.5, lags=10, directions=directions
+    ), azimuth
 
 
 @pytest.fixture(scope="module")
@@ -63,10 +65,21 @@ def test_an_anisotropy_that_turns_through_north_is_followed(dimensions):
 def test_hard_limits_and_priors_hold_at_and_between_the_anchors(plane, method):
     prior = np.linspace(150, 210, len(plane.anchors))
     structure = {"type": "stable", "exponent": (1.2, 1.6), "ranges": [(10, 18)], "minor_ratio": (0.5, 0.8)}
-    result = vario.fit_local(plane, structures=[structure], sill=1.0, nugget=(0.2, 0.3), prior={"angles": prior, "azimuth": (-5, 5)}, **method)
+    result = vario.fit_local(
+        plane,
+        structures=[structure],
+        sill=1.0,
+        nugget=(0.2, 0.3),
+        prior={"angles": prior, "azimuth": (-5, 5)},
+        **method,
+    )
     found = result.parameters
     assert turn(found["azimuth_1"], prior).max() <= 5 + 1e-9
-    for values, low, high in [(found["exponent_1"], 1.2, 1.6), (found["range_major_1"], 10, 18), (found["range_minor_1"] / found["range_major_1"], 0.5, 0.8)]:
+    for values, low, high in [
+        (found["exponent_1"], 1.2, 1.6),
+        (found["range_major_1"], 10, 18),
+        (found["range_minor_1"] / found["range_major_1"], 0.5, 0.8),
+    ]:
         assert low - 1e-12 <= values.min() <= values.max() <= high + 1e-12
     between = result.interpolate(plane.anchors + 7)
     np.testing.assert_allclose(between["nugget"] + between["contribution_1"], 1, rtol=1e-12)
@@ -90,7 +103,10 @@ def test_a_stiffer_penalty_keeps_parameters_nearer_their_limits(plane, method):
 def test_the_seed_decides_and_the_thread_count_does_not(method):
     x, values, _ = drifting_transect(np.random.default_rng(0), 2000)
     local = vario.local_variograms(x, values, bandwidth=100, spacing=6, lag=2, lags=12)
-    one, many, other = (vario.fit_local(local, structures=1, threads=n, seed=seed, **method).csv() for n, seed in [(1, 5), (4, 5), (1, 6)])
+    one, many, other = (
+        vario.fit_local(local, structures=1, threads=n, seed=seed, **method).csv()
+        for n, seed in [(1, 5), (4, 5), (1, 6)]
+    )
     assert one == many
     assert not method or one != other
 
@@ -127,14 +143,18 @@ def real_variograms(name, data):
     assays = pd.read_csv(data / "babbitt_assay.csv", dtype={"BHID": str}).dropna(subset="CU")
     hole = assays[assays["BHID"] == assays["BHID"].mode()[0]]
     options = {"bandwidth": 150, "spacing": 10, "lag": 10, "lags": 15}
-    return vario.local_variograms((hole["FROM"] + hole["TO"]) / 2, vario.normal_scores(hole["CU"]), standardize=True, **options)
+    return vario.local_variograms(
+        (hole["FROM"] + hole["TO"]) / 2, vario.normal_scores(hole["CU"]), standardize=True, **options
+    )
 
 
 @pytest.mark.parametrize("name", ["babbitt", "walker"])
 def test_joint_fits_of_real_data_are_smoother_than_independent_ones(shared, name):
     local = real_variograms(name, shared / "data")
     methods = ({"independent": True}, {}, {"method": "published"})
-    alone, joint, published = (vario.fit_local(local, structures=["spherical"] * 2, sill=1.0, **method) for method in methods)
+    alone, joint, published = (
+        vario.fit_local(local, structures=["spherical"] * 2, sill=1.0, **method) for method in methods
+    )
     smoother = [neighbour_roughness(alone) / neighbour_roughness(result) for result in (joint, published)]
     costs = [np.nanmean(result.misfit) / np.nanmean(alone.misfit) for result in (joint, published)]
     print(len(local.anchors), "anchors; default and published are smoother by", smoother, "with misfit ratios", costs)

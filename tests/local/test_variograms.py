@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 import pytest
-from reference import brute_force
 
 import vario
+from reference import brute_force
 
-DIRECTIONS = [vario.Direction.omnidirectional(), vario.Direction(azimuth=60, azimuth_tolerance=45, dip_tolerance=60, lag=7, lags=8)]
+DIRECTIONS = [
+    vario.Direction.omnidirectional(),
+    vario.Direction(azimuth=60, azimuth_tolerance=45, dip_tolerance=60, lag=7, lags=8),
+]
 
 
 @pytest.fixture
@@ -20,7 +23,9 @@ def samples():
 @pytest.mark.parametrize("measure", ["semivariogram", "covariance", "correlogram"])
 def test_each_anchor_equals_brute_force_and_a_wide_kernel_gives_the_global_variogram(samples, measure):
     (coords, values), options = samples, {"lag": 10, "lags": 5, "directions": DIRECTIONS, "measure": measure}
-    local, wide = (vario.local_variograms(coords, values, bandwidth=width, spacing=30, **options) for width in (20, 1e9))
+    local, wide = (
+        vario.local_variograms(coords, values, bandwidth=width, spacing=30, **options) for width in (20, 1e9)
+    )
     assert len(local.anchors) == 64
     for at, curve in enumerate(vario.experimental(coords, values, **options)):
         count = len(curve.value)
@@ -31,11 +36,18 @@ def test_each_anchor_equals_brute_force_and_a_wide_kernel_gives_the_global_vario
             found = [array[anchor, at, :count] for array in (local.pairs, local.distance, local.value)]
             np.testing.assert_allclose(found, table.T[:3], rtol=1e-8, atol=1e-11)
             mean = np.average(values, weights=weights)
-            assert [local.mean[anchor], local.deviation[anchor] ** 2] == pytest.approx([mean, np.average((values - mean) ** 2, weights=weights)])
+            assert [local.mean[anchor], local.deviation[anchor] ** 2] == pytest.approx(
+                [mean, np.average((values - mean) ** 2, weights=weights)]
+            )
 
 
 def test_the_points_file_reads_back_whole_and_threads_do_not_matter(samples, tmp_path):
-    one, many = (vario.local_variograms(samples[0], {"=Cu": samples[1]}, bandwidth=9, spacing=40, lag=10, lags=5, directions=DIRECTIONS, threads=n) for n in (1, 5))
+    one, many = (
+        vario.local_variograms(
+            samples[0], {"=Cu": samples[1]}, bandwidth=9, spacing=40, lag=10, lags=5, directions=DIRECTIONS, threads=n
+        )
+        for n in (1, 5)
+    )
     many.save(tmp_path / "points.csv")
     read = vario.load_local_variograms(tmp_path / "points.csv")
     for name, value in vars(one).items():

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from reference import FIELDS, assert_matches, brute_force, estimate, exponential_field
 
 import vario
+from reference import FIELDS, assert_matches, brute_force, estimate, exponential_field
 from vario import Direction, Statistic, _core
 from vario.variography import fourier
 from vario.variography.measures import MEASURES
@@ -48,7 +48,9 @@ def test_each_measure_equals_its_definition(measure, level, monkeypatch):
     coords = rng.uniform(0, 60, (260, 3))
     for missing, moments in [(0.0, False), (0.15, False), (0.15, True)]:
         values = variables(rng, 260, missing)
-        curves = vario.experimental(coords, values, lag=12, lags=4, directions=DIRECTIONS, statistics=statistics(measure), moments=moments)
+        curves = vario.experimental(
+            coords, values, lag=12, lags=4, directions=DIRECTIONS, statistics=statistics(measure), moments=moments
+        )
         for at, curve in enumerate(curves):
             a, b, formula = definition(statistics(measure)[at // 2], values)
             assert_matches(curve, brute_force(coords, a, b, curve.direction, formula))
@@ -59,7 +61,13 @@ def test_many_variables_in_one_pass_equal_their_own_passes():
     rng = np.random.default_rng(6)
     coords, values = rng.uniform(0, 100, (900, 2)), rng.normal(size=(900, 4))
     curves = vario.experimental(coords, values, lag=4, lags=14)
-    assert [(c.tail, c.head) for c in curves[:5]] == [("z1", "z1"), ("z1", "z2"), ("z1", "z3"), ("z1", "z4"), ("z2", "z2")]
+    assert [(c.tail, c.head) for c in curves[:5]] == [
+        ("z1", "z1"),
+        ("z1", "z2"),
+        ("z1", "z3"),
+        ("z1", "z4"),
+        ("z2", "z2"),
+    ]
     for curve in curves:
         a, b = (values[:, int(name[1]) - 1] for name in (curve.tail, curve.head))
         assert_matches(curve, brute_force(coords, a, b, curve.direction, "cross_semivariogram"))
@@ -70,7 +78,9 @@ def test_standardizing_divides_by_the_deviations():
     coords, values = rng.uniform(0, 60, (200, 2)), variables(rng, 200)
     plain, standard = (vario.experimental(coords, values, lag=9, lags=4, standardize=flag) for flag in (False, True))
     for before, after in zip(plain, standard, strict=True):
-        np.testing.assert_allclose(after.value * np.nanstd(values[after.tail]) * np.nanstd(values[after.head]), before.value)
+        np.testing.assert_allclose(
+            after.value * np.nanstd(values[after.tail]) * np.nanstd(values[after.head]), before.value
+        )
 
 
 def offset_estimate(statistic, grids, offset):
@@ -92,22 +102,30 @@ def test_grids_and_maps_give_what_the_same_cells_give_as_points(measure, monkeyp
     columns = {name: grid.ravel() for name, grid in grids.items()}
     for statistic in statistics(measure):
         (stepped,) = vario.experimental_grid(grids, lags=3, steps=[[2, -1, 1]], spacing=spacing, statistics=[statistic])
-        ray = Direction(azimuth=stepped.azimuth, dip=stepped.dip, cone=0.01, lag=stepped.distance[1], lags=3, lag_tolerance=0.01)
+        ray = Direction(
+            azimuth=stepped.azimuth, dip=stepped.dip, cone=0.01, lag=stepped.distance[1], lags=3, lag_tolerance=0.01
+        )
         (scattered,) = vario.experimental(coords, columns, directions=[ray], statistics=[statistic], moments=True)
         assert_matches(stepped, np.array([getattr(scattered, name) for name in FIELDS]).T)
         by_fft = vario.variogram_map_grid(grids, lags=[2, 3, 1], spacing=spacing, statistics=[statistic])
         by_pairs = vario.variogram_map(coords, columns, cell=spacing, lags=[2, 3, 1], statistics=[statistic])
         for name in ("pairs", *FIELDS[2:]):
-            np.testing.assert_allclose(getattr(by_fft, name), getattr(by_pairs, name), rtol=1e-9, atol=1e-11, err_msg=name)
+            np.testing.assert_allclose(
+                getattr(by_fft, name), getattr(by_pairs, name), rtol=1e-9, atol=1e-11, err_msg=name
+            )
         want = offset_estimate(statistic, grids, np.array([-2, 1, 1]))
-        np.testing.assert_allclose([getattr(by_fft, name)[0, 4, 2] for name in ("pairs", *FIELDS[2:])], [want[0], *want[2:]], rtol=1e-9)
+        np.testing.assert_allclose(
+            [getattr(by_fft, name)[0, 4, 2] for name in ("pairs", *FIELDS[2:])], [want[0], *want[2:]], rtol=1e-9
+        )
 
 
 def test_realizations_get_their_own_curves_and_one_pooled_map():
     cubes = np.random.default_rng(2).normal(size=(3, 8, 7, 4))
     curves = vario.experimental_grid(cubes, lags=2, steps=[[0, 0, 1]], realizations=True)
     each = [np.mean(np.diff(cube, axis=2) ** 2) / 2 for cube in cubes]
-    assert [(curve.realization, curve.value[1]) for curve in curves] == [(n + 1, pytest.approx(each[n])) for n in range(3)]
+    assert [(curve.realization, curve.value[1]) for curve in curves] == [
+        (n + 1, pytest.approx(each[n])) for n in range(3)
+    ]
     pooled = vario.variogram_map_grid(cubes, lags=[1, 1, 5], realizations=True)
     assert pooled.value[1, 1, 6] == pytest.approx(np.mean(each))
     assert pooled.pairs[1, 1].tolist() == [0, 0, 168, 336, 504, 0, 504, 336, 168, 0, 0]
@@ -127,7 +145,9 @@ def test_a_cloud_is_an_even_draw_from_the_pairs_of_its_lag():
     rng = np.random.default_rng(9)
     coords, values, east = rng.uniform(0, 100, (1500, 2)), rng.normal(size=1500), Direction(azimuth=90)
     (curve,) = vario.experimental(coords, values, lag=10, lags=4, directions=[east])
-    every, some = (vario.cloud(coords, values, lag=10, lags=4, direction=east, only_lag=2, limit=n) for n in (10**6, 900))
+    every, some = (
+        vario.cloud(coords, values, lag=10, lags=4, direction=east, only_lag=2, limit=n) for n in (10**6, 900)
+    )
     assert (every.pairs, len(every.tail), some.pairs, len(some.tail)) == (curve.pairs[2],) * 3 + (900,)
     assert every.value.mean() == pytest.approx(curve.value[2])
     assert (coords[every.head_rows, 0] > coords[every.tail_rows, 0]).all()

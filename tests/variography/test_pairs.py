@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import assert_matches, axes, brute_force, drillholes
 
 import vario
+from reference import assert_matches, axes, brute_force, drillholes
 from vario import Direction, _core
 
 DIRECTIONS = [
@@ -55,7 +55,9 @@ def test_any_sample_count_and_direction_equals_brute_force(count, seed, azimuth,
     rng = np.random.default_rng(seed)
     coords, values = rng.uniform(0, 30, (count, 3)), rng.normal(size=count)
     widths = dict(zip(["azimuth_tolerance", "dip_tolerance"], rng.uniform(5, 100, 2), strict=True))
-    own = Direction(azimuth=azimuth, dip=dip, vertical_bandwidth=rng.uniform(1, 30), lag_tolerance=5 * tolerance, **widths)
+    own = Direction(
+        azimuth=azimuth, dip=dip, vertical_bandwidth=rng.uniform(1, 30), lag_tolerance=5 * tolerance, **widths
+    )
     for curve in vario.experimental(coords, values, lag=5, lags=11, directions=[own, Direction.omnidirectional()]):
         assert_matches(curve, brute_force(coords, values, values, curve.direction))
 
@@ -82,13 +84,24 @@ def test_invariance(samples, change):
     if change == "order":
         order = np.random.default_rng(1).permutation(len(values))
         coords, values = coords[order], values[order]
-    coords = {"origin": coords - 5e5, "units": coords / 3048, "rotation": coords @ axes(90, 0, 0).T @ axes(70, -25, 10)}.get(change, coords)
+    coords = {
+        "origin": coords - 5e5,
+        "units": coords / 3048,
+        "rotation": coords @ axes(90, 0, 0).T @ axes(70, -25, 10),
+    }.get(change, coords)
     scale = 1 / 3048 if change == "units" else 1.0
     if change == "rotation":
-        before, cone = compute(*samples, directions=[Direction(azimuth=90, **cone)], moments=True)[0], cone | {"azimuth": 70, "dip": -25}
+        before, cone = (
+            compute(*samples, directions=[Direction(azimuth=90, **cone)], moments=True)[0],
+            cone | {"azimuth": 70, "dip": -25},
+        )
     after = compute(coords, values, scale, [Direction(**cone)], moments=True)[0]
     np.testing.assert_array_equal(after.pairs, before.pairs)
-    np.testing.assert_allclose([after.value, after.distance / scale, after.tail_mean], [before.value, before.distance, before.tail_mean], rtol=1e-9)
+    np.testing.assert_allclose(
+        [after.value, after.distance / scale, after.tail_mean],
+        [before.value, before.distance, before.tail_mean],
+        rtol=1e-9,
+    )
 
 
 @pytest.mark.parametrize("origin", [0.0, 7_654_321.3])
@@ -99,7 +112,10 @@ def test_ties_on_a_decimal_grid_fall_as_on_a_whole_one(origin):
     def pairs(size, coords):
         widths = {"azimuth_tolerance": 45, "dip_tolerance": 45, "horizontal_bandwidth": 3 * size}
         directions = [Direction.omnidirectional(), Direction(**widths), Direction(azimuth=45, cone=45)]
-        return [curve.pairs.tolist() for curve in vario.experimental(coords, values, lag=2 * size, lags=5, directions=directions)]
+        return [
+            curve.pairs.tolist()
+            for curve in vario.experimental(coords, values, lag=2 * size, lags=5, directions=directions)
+        ]
 
     assert pairs(0.1, cells * 0.1 + origin) == pairs(1.0, cells)
     assert pairs(1.0, cells)[0][0] == 2 * 13 * 14 * 5 + 14 * 14 * 4
@@ -117,7 +133,9 @@ def test_down_hole_pairs_stay_in_their_hole():
     (curve,) = vario.experimental(coords, values, directions=[Direction(down_hole=True)], lag=2, lags=6, holes=holes)
     by_hole = values.reshape(9, 30)
     assert curve.pairs.tolist() == [0, *(9 * (30 - k) for k in range(1, 7))]
-    np.testing.assert_allclose(curve.value[1:], [np.mean((by_hole[:, k:] - by_hole[:, :-k]) ** 2) / 2 for k in range(1, 7)])
+    np.testing.assert_allclose(
+        curve.value[1:], [np.mean((by_hole[:, k:] - by_hole[:, :-k]) ** 2) / 2 for k in range(1, 7)]
+    )
     assert curve.dip < -70
 
 

@@ -86,7 +86,7 @@ class PreferenceTable(Table):
 class FitTable(Table):
     weights: Annotated[list[Weight], OneOrMore] = list(DEFAULT_WEIGHTS)
     """How points are weighted; `[]` weighs all equally."""
-    min_pairs: Annotated[float, Field(ge=0)] = DEFAULT_MIN_PAIRS
+    min_pairs: Annotated[float, Field(ge=0)] = float(DEFAULT_MIN_PAIRS)
     """Points with fewer pairs are drawn hollow and not fitted."""
     balance: bool = True
     """In an LMC, measure residuals in units of the two variables' deviations."""

@@ -27,10 +27,10 @@ def load_config(path: Path) -> Config:
     text = read_text(path)
     with located(path):
         try:
-            plain = tomllib.loads(text)
+            plain = tomllib.loads(text + "\n")  # so that a mistake at the very end has a line number
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             line = re.search(r"line (\d+)", str(error))
-            found = text.split("\n")[int(line[1]) - 1] if line else ""
+            found = f"{text}\n".split("\n")[int(line[1]) - 1] if line else ""
             cure = "write a path with / or in 'single quotes'" if "\\" in found else "check quotes, commas and brackets"
             cure = "this is a GSLIB parameter file: use `vario run` or `vario convert`" if "START OF" in text else cure
             raise InputError(f"this is not TOML: {error}; {cure}") from None
@@ -63,7 +63,8 @@ def _message(error: Mapping[str, Any]) -> str:
     if kind == "value_error":
         return f"{key} {error['ctx']['error']}".strip()
     if kind == "literal_error":
-        return f"{key} is {found!r}; {suggestion(str(found), re.findall(chr(39) + '(.*?)' + chr(39), error['ctx']['expected']))}"
+        choices = re.findall("'(.*?)'", error["ctx"]["expected"])
+        return f"{key} is {found!r}; {suggestion(str(found), choices)}"
     cure = (
         f"give {_WANTED[kind]}"
         if kind in _WANTED

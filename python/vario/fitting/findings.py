@@ -58,7 +58,8 @@ def _name(model: Model, quantity: Mapping[str, Any], shared_angles: bool) -> str
         return f"{name}{of} ({brief(float(getattr(model, name)[variable, variable]))})"
     structure, place = model.structures[quantity["structure"]], f" of structure {quantity['structure'] + 1}"
     if name == "contribution":
-        return f"contribution{place}{of.replace(' of', ' for')} ({brief(float(structure.contribution[variable, variable]))})"
+        value = float(structure.contribution[variable, variable])
+        return f"contribution{place}{of.replace(' of', ' for', 1)} ({brief(value)})"
     if name == "angle":
         return f"{ANGLES[axis]}{'' if shared_angles else place} ({brief(round(structure.angles[axis], 1))})"
     if name == "ratio":

@@ -100,9 +100,8 @@ def settings_of(solved: Solved, options: FitOptions) -> tuple[str, ...]:
     ]
     searched = [limit for s in solved.template.structures for limit in s.ranges if not limit.fixed and limit.max < 1e80]
     if searched:
-        lines.append(
-            f"Ranges were searched between {brief(min(searched).min)} and {brief(max(limit.max for limit in searched))}."
-        )
+        shortest, longest = min(searched).min, max(limit.max for limit in searched)
+        lines.append(f"Ranges were searched between {brief(shortest)} and {brief(longest)}.")
     if options.get("structures") is None and options.get("start") is None:
         lines.append("The number of structures and their types were chosen.")
     return tuple(lines)

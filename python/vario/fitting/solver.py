@@ -22,6 +22,9 @@ ROUGH_TYPES: list[StructureType] = ["spherical", "exponential"]
 AUTOMATIC_STRUCTURES = 3
 PRICE = 1.5
 """The cost of a parameter, as a multiple of Schwarz's. Points share pairs, so they count for less than they seem."""
+EXACT = 1e-5
+SHAPE_ERROR = 0.02
+"""Real curves are smooth but off by about this share, and a third structure that only follows that is no gain."""
 NO_SMOOTHNESS: dict[str, Any] = {"differences": [], "contributions": 0.0, "ranges": 0.0}
 _ALONE = ("hole_effect", "power", "stable", "matern")
 """Types whose limits differ from the others', so each is a fit of its own."""
@@ -66,7 +69,9 @@ class Solver:
                 richer = self._with_types([{}] * count, None) if best.misfit > self._floor() else best
             except TooFewPoints:
                 break
-            if self._score(richer) >= self._score(best):
+            inexact = count > 2 and richer.misfit > self._floor()
+            noise = self._floor(SHAPE_ERROR) if inexact else 0.0
+            if self._score(richer, noise) >= self._score(best, noise):
                 break
             best = richer
         return best
@@ -114,7 +119,7 @@ class Solver:
         require_choice("the method", method, get_args(Method))
         iterations = self.options.get("iterations")
         iterations = max(5000, 500 * parameters) if iterations is None else whole("iterations", iterations, 0, 10**9)
-        chosen, first = {"name": method, "iterations": iterations}, start and start._plain()
+        chosen, first = {"name": method, "iterations": iterations}, start._plain() if start else None
         solutions = run_core(
             self.members, structures, template, self.smoothness, first, chosen, self.options, diagnose=True
         )
@@ -123,17 +128,17 @@ class Solver:
     def _observations(self) -> Any:
         return np.concatenate([entry.observations for member in self.members for entry in member.entries])
 
-    def _floor(self) -> float:
-        """The misfit of points that are exact to about five digits; no structure can pay below it."""
+    def _floor(self, error: float = EXACT) -> float:
+        """The misfit of points with this relative error; no structure can pay below it."""
         *_, values, weights = self._observations().T
-        return 1e-10 * float(weights @ values**2)
+        return error**2 * float(weights @ values**2)
 
-    def _score(self, solved: Solved) -> float:
+    def _score(self, solved: Solved, noise: float = 0.0) -> float:
         # Unequal weights leave fewer points that matter (Kish's count), judged within each variogram.
         weights = [entry.observations[:, 4] for member in self.members for entry in member.entries]
         count = sum(float(own.sum() ** 2 / (own**2).sum()) for own in weights)
         price = PRICE * math.log(max(sum(map(len, weights)), 8))
-        return count * math.log(solved.misfit + self._floor()) + price * solved.parameters
+        return count * math.log(solved.misfit + self._floor() + noise) + price * solved.parameters
 
 
 def run_core(
@@ -230,7 +235,7 @@ def structure_options(given: object, start: Model | None) -> list[StructureOptio
 def _variants(structure: StructureOptions, default: list[StructureType]) -> list[list[StructureType]]:
     given = structure.get("type", default)
     types: list[StructureType] = [given] if isinstance(given, str) else list(dict.fromkeys(given))
-    for name in types or [None]:
+    for name in types or [""]:
         require_choice("the structure type", name, STRUCTURE_TYPES)
     if structure.get("exponent") is not None and not set(types) & set(_ALONE[1:]):
         raise InputError(

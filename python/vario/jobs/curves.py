@@ -118,7 +118,7 @@ def measure_options(config: Config, samples: Samples) -> MeasureOptions:
 
 
 def _on_grid(job: Job, samples: Samples, what: MeasureOptions) -> Curves:
-    variogram, grid = job.config.variogram, job.config.data and job.config.data.grid
+    variogram, grid = job.config.variogram, job.config.data.grid if job.config.data else None
     assert grid is not None
     if (
         variogram.lag

@@ -161,7 +161,8 @@ def _validate(job: Job, result: Fit, curves: Curves) -> None:
         for message in found:
             warn(f"{name}: {message}")
     if results:
-        title = f"Cross-validation (ordinary kriging from {wanted.neighbours} neighbours, leaving out each {'hole' if by_hole else 'sample'})"
+        left_out = "hole" if by_hole else "sample"
+        title = f"Cross-validation (ordinary kriging from {wanted.neighbours} neighbours, leaving out each {left_out})"
         job.outcome.sections.append(validation_section(results, title))
         caption = "True values against their kriging estimates, and the errors in units of the kriging deviation."
         job.outcome.pictures["validation"] = Picture(caption, "validation.validation_figure", (results[:8],))

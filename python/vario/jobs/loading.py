@@ -22,7 +22,8 @@ HUGE = 1e20
 
 def open_data(data: Data) -> TableFile:
     options: dict[str, Any] = {field.name: getattr(data, field.name) for field in fields(ReadOptions)}
-    return open_table(data.file, ReadOptions(**options | {"missing": tuple(data.missing)}))
+    options["missing"] = tuple(data.missing)
+    return open_table(data.file, ReadOptions(**options))
 
 
 def load_samples(table: TableFile, data: Data, *, open_top: bool = False) -> Samples:
@@ -130,7 +131,8 @@ def _placed(coords: Floats, keep: Flags, cells: Cells) -> Flags:
     placed = np.logical_and.reduce([np.abs(axis) < HUGE for axis in coords.T])
     if (lost := keep & ~placed).any():
         warn(
-            f"{int(lost.sum()):,} rows have no coordinates and are left out; the first is {cells.place(int(np.argmax(lost)))}"
+            f"{int(lost.sum()):,} rows have no coordinates and are left out; "
+            f"the first is {cells.place(int(np.argmax(lost)))}"
         )
     return np.asarray(placed)
 

@@ -73,11 +73,10 @@ def local_fit_of(job: Job) -> LocalFit:
         options["prior"] = settings(wanted.prior, without=("file", "columns")) | {
             "angles": _prior_angles(wanted.prior, variograms.anchors)
         }
-    independent, smoothness = wanted.method == "independent", wanted.smoothness and settings(wanted.smoothness)
     return fit_local(
         variograms,
-        independent=independent,
-        smoothness=smoothness,
+        independent=wanted.method == "independent",
+        smoothness=settings(wanted.smoothness) if wanted.smoothness else None,
         penalty=wanted.penalty,
         neighbours=wanted.neighbours,
         **options,
@@ -159,7 +158,7 @@ def _prior_angles(prior: Prior, anchors: Floats) -> Floats:
     if len(axes) < anchors.shape[1]:
         return angles
     nearest = _core.neighbourhoods(runner("Prior"), in_space(_numbers(table, axes)), in_space(anchors), 1, np.inf, None)
-    return angles[np.array(nearest)[:, 0]]
+    return angles[np.array(nearest, dtype=np.int64).ravel()]
 
 
 def _coefficients(job: Job, hermite: Hermite, variograms: LocalVariograms) -> Floats:

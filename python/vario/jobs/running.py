@@ -2,9 +2,10 @@
 
 import os
 import threading
-from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -102,11 +103,10 @@ def _run_groups(
 ) -> None:
     data, groups = job.config.data, samples.groups
     assert data is not None
-    codes = (
-        [None]
-        if groups is None
-        else sorted(set(groups.codes.tolist()) - {-1}, key=lambda code: _natural(groups.names[code]))
-    )
+    codes: Sequence[int | None] = [None]
+    if groups is not None:
+        present: set[int] = set(groups.codes.tolist()) - {-1}
+        codes = sorted(present, key=lambda code: _natural(groups.names[code]))
     if groups is not None and (blank := int((groups.codes < 0).sum())):
         warn(f"{blank:,} rows have no value of data.group_by and are left out")
     choices = [[at] for at in range(len(samples.values))] if data.separate else [list(range(len(samples.values)))]
@@ -118,9 +118,13 @@ def _run_groups(
         for code, chosen in runs
     ]
 
-    def halt_if_stopped(*_: object) -> None:
+    shares = [0.0] * len(runs)
+
+    def note_progress(index: int, stage: str, share: float) -> None:
         if stop.is_set():
             raise CancelledError
+        if stage == "Pairs":  # the stage that can take long
+            shares[index] = max(shares[index], share)
 
     def run_one(index: int) -> Outcome | InputError:
         (code, chosen), group = runs[index], labels[index][0]
@@ -136,7 +140,7 @@ def _run_groups(
         subset = samples if groups is None else samples.select(groups.codes == code)
         subset = replace(subset, values={names[at]: subset.values[names[at]] for at in chosen})
         with (
-            running(min(threads, max(2, threads // len(runs))), halt_if_stopped),
+            running(min(threads, max(2, threads // len(runs))), partial(note_progress, index)),
             collecting_warnings() as part.outcome.warnings,
         ):
             try:
@@ -147,13 +151,14 @@ def _run_groups(
         part.outcome.headline = {"samples": len(part.need_samples())} | part.outcome.headline
         return part.outcome
 
-    results: list[Outcome | InputError] = []
     pool = ThreadPoolExecutor(threads)
     try:
-        for result in pool.map(run_one, range(len(runs))):
-            results.append(result)
+        futures = [pool.submit(run_one, index) for index in range(len(runs))]
+        while wait(futures, timeout=0.05).not_done:
             if listener:
-                listener("Groups", len(results) / len(runs))
+                done = sum(1.0 if future.done() else share for future, share in zip(futures, shares, strict=True))
+                listener("Groups", done / len(runs))
+        results = [future.result() for future in futures]
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)

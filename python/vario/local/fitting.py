@@ -16,7 +16,7 @@ from vario.fitting.points import Weighted, point_weights, weigh
 from vario.fitting.solver import NO_SMOOTHNESS, Solved, Solver, TooFewPoints, run_core, start_model
 from vario.fitting.template import build_template
 from vario.local.interpolation import interpolated
-from vario.local.limits import Prior, member_extras, prior_limits, softened
+from vario.local.limits import Prior, SoftLimit, member_extras, prior_limits, softened
 from vario.local.places import neighbours_of
 from vario.local.result import LocalFit
 from vario.local.variograms import LocalVariograms, curves_from, semivariances
@@ -67,7 +67,8 @@ def fit_local(
     coverage = Coverage(pooled)
     with running(options.get("threads")):
         overall, start = _global_fit(pooled, coverage, options)
-        structures, soft = list(overall.structures), []
+        structures = list(overall.structures)
+        soft: list[SoftLimit] = []
         if penalty is not None:
             structures, options, soft = softened(structures, options)
         template = build_template(
@@ -98,7 +99,10 @@ def fit_local(
             coupling = {
                 "differences": _gradients(variograms.anchors[usable], near, variograms.bandwidth),
                 "allowance": ALLOWANCE if smoothness is None else None,
-                **{key: STRENGTHS[key] * weight for key, weight in smoothness_weights({} if smoothness is None else smoothness).items()},
+                **{
+                    key: STRENGTHS[key] * weight
+                    for key, weight in smoothness_weights({} if smoothness is None else smoothness).items()
+                },
             }
         solutions = run_core(members, structures, template, coupling, start, method, options)
         return _assembled(variograms, usable, solutions, start, weights, [*template.notes] if not priors else [])

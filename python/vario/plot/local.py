@@ -73,7 +73,8 @@ def _map(ax: Axes, result: "LocalFit", shown: Flags, values: Floats, title: str,
         image[row, column] = values[shown]
         ax.figure.colorbar(ax.pcolormesh(xs, ys, image, norm=norm, cmap="YlGnBu_r"), ax=ax, shrink=0.85)
     else:
-        ax.figure.colorbar(ax.scatter(*places.T[:2], 25, values[shown], norm=norm, cmap="YlGnBu_r"), ax=ax, shrink=0.85)
+        dots = ax.scatter(places[:, 0], places[:, 1], 25, values[shown], norm=norm, cmap="YlGnBu_r")
+        ax.figure.colorbar(dots, ax=ax, shrink=0.85)
     ax.plot(*result.anchors[shown & result.filled].T[:2], "x", color=GUIDE, markersize=3)
     ax.set_aspect("equal", adjustable="box")
     tidy(ax, "East", "North", title)

@@ -51,7 +51,8 @@ def _draw(ax: Axes, surface: VariogramMap, plane: tuple[int, int]) -> AxesImage:
 
 def _label(surface: VariogramMap) -> str:
     return plain(
-        f"{surface.measure.replace('_', ' ').capitalize()} of {' with '.join(dict.fromkeys([surface.tail, surface.head]))}"
+        f"{surface.measure.replace('_', ' ').capitalize()} of "
+        f"{' with '.join(dict.fromkeys([surface.tail, surface.head]))}"
     )
 
 

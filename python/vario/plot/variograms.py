@@ -124,7 +124,7 @@ def draw_together(curves: Sequence[Curve], ax: Axes | None, result: "Fit | None"
         ax,
         curves,
         [_colour(at) for at in range(len(curves))],
-        result and result.model,
+        result.model if result else None,
         _used(result, range(len(curves))),
     )
     several = len(variables_of(curves)) > 1
@@ -192,7 +192,7 @@ def _by_direction(curves: Sequence[Curve], result: "Fit | None", title: str) -> 
             ax,
             own,
             [POINTS] * len(own),
-            result and result.model,
+            result.model if result else None,
             _used(result, chosen),
             70.0 if len(own) == 1 else 10.0,
         )
@@ -235,12 +235,11 @@ def variograms_figure(
     reaches = [_reach([curve]) for curve in curves if curve.pairs.any()] or [1.0]
     for ax, chosen, result in zip(axes, groups, results, strict=True):
         own = [curves[at] for at in chosen]
-        used = result and [
-            weights > 0
-            for curve, weights in zip(result.curves, result.weights, strict=True)
-            if any(curve is one for one in own)
-        ]
-        draw_overlaid(ax, own, [_colour(numbers[at]) for at in chosen], result and result.model, used)
+        used = None
+        if result:
+            fitted = zip(result.curves, result.weights, strict=True)
+            used = [weights > 0 for curve, weights in fitted if any(curve is one for one in own)]
+        draw_overlaid(ax, own, [_colour(numbers[at]) for at in chosen], result.model if result else None, used)
         if max(reaches) > 8 * min(reaches):
             nearest = min(curve.distance[curve.distance > 0].min(initial=np.inf) for curve in curves)
             ax.set_xlim(0.7 * nearest, max(reaches))

@@ -41,7 +41,9 @@ def _samples(points: Floats, columns: Sequence[Floats]) -> tuple[Floats, list[Fl
     import numpy as np
 
     # Arrays off the wire may be unaligned.
-    return np.require(points, requirements="CA"), [np.require(column, requirements="CA") for column in columns]
+    return np.require(points, requirements=["C", "A"]), [
+        np.require(column, requirements=["C", "A"]) for column in columns
+    ]
 
 
 def _part(

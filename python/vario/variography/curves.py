@@ -66,7 +66,8 @@ class Curve(Result):
         return Curves([self]).plot(ax)
 
     def __repr__(self) -> str:
-        return f"Curve({self.measure} of {subject(self)}, {heading(self)}, {self.pairs.sum():,} pairs in {len(self.pairs)} lags)"
+        size = f"{self.pairs.sum():,} pairs in {len(self.pairs)} lags"
+        return f"Curve({self.measure} of {subject(self)}, {heading(self)}, {size})"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)

@@ -111,7 +111,8 @@ class Direction:
 
     @classmethod
     def _preset(cls, options: DirectionOptions, **defaults: Any) -> Self:
-        return cls(**defaults | dict(options))
+        defaults.update(options)
+        return cls(**defaults)
 
     def __repr__(self) -> str:
         given = [f"{f.name}={getattr(self, f.name)!r}" for f in fields(self) if getattr(self, f.name) != f.default]
