@@ -67,6 +67,16 @@ def test_separate_fields_and_a_stray_sample_do_not_stretch_the_lags():
     assert variogram.lag * variogram.lags < 1500
 
 
+def test_tight_clusters_halve_the_lag_and_duplicates_do_not():
+    nodes = 100.0 * np.indices((14, 14)).reshape(2, -1).T
+    rng = np.random.default_rng(0)
+    offsets = rng.normal(size=(4, 35, 2)) * np.array([3, 8, 20, 40])[:, None, None]
+    for close, halved in [(offsets, True), (0 * offsets, False)]:
+        coords = np.vstack([nodes, *(nodes[:175:5] + close)])
+        variogram, notes = chosen(coords, values=rng.normal(size=len(coords)))
+        assert (variogram.lag < 60, any("tight clusters" in note for note in notes)) == (halved, halved)
+
+
 def test_a_short_range_is_resolved_and_a_trend_is_named():
     coords = scattered(20_000)
     assert chosen(coords, 30)[0].lag < 8

@@ -88,6 +88,9 @@ def _with_directions(variogram: Variogram, layout: Layout, notes: list[str]) -> 
     if layout.strings and len(chosen) == 1 and variogram.lags is None:
         lag = Scale(layout.strings.step, lag * lags / 2).lag()
         lags = layout.across.lags(lag)
+    elif variogram.lags is None and across[0].preset == "omnidirectional" and layout.is_nested(lag):
+        lag, lags = lag / 2, 2 * lags
+        notes.append("Many samples are in tight clusters, so the lags are halved to tell the nugget from short ranges.")
     notes += [f"There are {lags} lags of {lag:g}.", *(note for _, note in chosen)]
     return variogram.model_copy(update={"lag": lag, "lags": lags, "direction": [table for table, _ in chosen]})
 

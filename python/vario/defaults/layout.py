@@ -97,6 +97,13 @@ class Layout:
         factor = (len(self.points) / len(self._scattered)) ** 2
         return [factor * curve.pairs[1:].astype(np.float64) for curve in curves] or [np.zeros(lags) for _ in directions]
 
+    def is_nested(self, lag: float) -> bool:
+        """Whether tight clusters give enough pairs for lags of half this, and more than an even spread would."""
+        for curve in self._pilot(self._dense, [Direction.omnidirectional()], lag / 2, 1):
+            # Evenly spread, lag 0 has half the pairs of lag 1 on a line, and an eighth in a plane.
+            return bool(curve.pairs.min() >= 50 and curve.pairs[0] > 0.75 * curve.pairs[1] and curve.distance[0] > 0)
+        return False
+
     def first_rise(self, direction: Direction, lag: float) -> float:
         """The variogram over the first three lags as a share of its plateau; 0 if that is unknown."""
         for curve in self._pilot(self._dense, [direction], lag, USUAL_LAGS):
