@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUST := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -path '*/src/*' -name '*.rs')
 
-.PHONY: build demo test lint bench dist
+.PHONY: build demo test lint bench docs dist
 
 build: .venv/built
 
@@ -22,6 +22,10 @@ lint: build .venv/lint
 
 bench: build .venv/bench
 	$(BIN)/python tests/bench/run.py $(ONLY)
+
+docs: build
+	$(BIN)/python tests/docs/config_page.py
+	$(BIN)/python tests/docs/figures.py
 
 dist: .venv/ready
 	$(BIN)/maturin build --release --sdist --out dist

@@ -8,7 +8,7 @@ from vario.export.formats import export_model
 from vario.export.gstlearn import to_gstlearn
 from vario.export.gstools import to_gstools
 from vario.export.pykrige import to_pykrige
-from vario.fitting.indicators import IndicatorFit, fit_indicators, roughness
+from vario.fitting.indicators import CrossFit, IndicatorFit, fit_indicators, roughness
 from vario.fitting.single import Fit, fit
 from vario.io.points import load_curves
 from vario.legacy.conversion import Conversion, convert
@@ -34,6 +34,7 @@ from vario.variography.scattered import experimental
 __all__ = [
     "Cloud",
     "Conversion",
+    "CrossFit",
     "CrossValidation",
     "Curve",
     "Curves",

@@ -53,7 +53,7 @@ def straight():
 def test_without_a_survey_composites_follow_the_midpoints():
     made = composite(straight(), length=1)
     assert_allclose(made.coords, np.outer(np.arange(10) + 0.5, [0.6, 0, -0.8]))
-    assert made.csv().startswith("hole,from,to,x,y,z,Cu\n'=A,0.0,1.0,")
+    assert made._csv().startswith("hole,from,to,x,y,z,Cu\n'=A,0.0,1.0,")
 
 
 def test_intervals_are_read_only_and_can_be_selected_and_drawn():

@@ -100,7 +100,7 @@ def test_bad_tables(change, message):
 @pytest.mark.parametrize("library", ["pandas", "polars"])
 def test_data_frames(library):
     frames = {name: pytest.importorskip(library).DataFrame(table) for name, table in tables().items()}
-    assert desurvey(**frames, dip_positive="down").csv() == desurvey(**tables(), dip_positive="down").csv()
+    assert desurvey(**frames, dip_positive="down")._csv() == desurvey(**tables(), dip_positive="down")._csv()
 
 
 def test_babbitt_agrees_with_wellpathpy(shared):

@@ -162,7 +162,7 @@ def test_local_points_fit_again_and_hermite_coefficients_restore_the_units(tmp_p
     first = read_table(tmp_path / "out" / "local.csv")
     assert list(first[0])[:6] == ["x", "y", "z", "nugget", "contribution_1", "range_major_1"]
     kernels = [np.exp(-0.5 * ((x.ravel() - anchor) / 200) ** 2) for anchor in (300, 700, 1100)]
-    variances = [np.cov(100 * np.exp(0.5 * values), aweights=kernel, ddof=0) for kernel in kernels]
+    variances = [np.cov(100 * np.exp(0.5 * values), aweights=kernel, ddof=0).item() for kernel in kernels]
     assert [float(row["nugget"]) + float(row["contribution_1"]) for row in first] == pytest.approx(variances, rel=0.2)
     (tmp_path / "out" / "local_points.csv").rename(tmp_path / "points.csv")
     run(tmp_path, "local", f'{model}[local]\nfile = "points.csv"')

@@ -104,7 +104,7 @@ def test_the_seed_decides_and_the_thread_count_does_not(method):
     x, values, _ = drifting_transect(np.random.default_rng(0), 2000)
     local = vario.local_variograms(x, values, bandwidth=100, spacing=6, lag=2, lags=12)
     one, many, other = (
-        vario.fit_local(local, structures=1, threads=n, seed=seed, **method).csv()
+        vario.fit_local(local, structures=1, threads=n, seed=seed, **method).models
         for n, seed in [(1, 5), (4, 5), (1, 6)]
     )
     assert one == many

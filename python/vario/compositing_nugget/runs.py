@@ -53,7 +53,7 @@ def as_runs(data: Intervals | Table, variable: str | None, length: float | None)
     samples = data.with_values({name: values}).select(present)
     length = length or usual_length(samples.length)
     samples, regularisation = _regularised(samples, name, length)
-    return Runs(name, samples.values[name], _positions(samples.run_starts()), length, regularisation)
+    return Runs(name, samples.values[name], _positions(samples._run_starts()), length, regularisation)
 
 
 def _positions(starts: Flags) -> Integers:
@@ -74,7 +74,7 @@ def _regularised(samples: Intervals, name: str, length: float) -> tuple[Interval
     odd = ~regular & ~too_long
     kept, made = (
         samples.select(regular),
-        composite(replace(samples, coords=None, paths=None).select(odd), length=length),
+        composite(replace(samples, coords=None, _paths=None).select(odd), length=length),
     )
     hole, start = np.concatenate([kept.hole, made.hole]), np.r_[kept.start, made.start]
     order = np.lexsort((start, hole))

@@ -10,7 +10,9 @@ from vario.runtime import DEFAULT_SEED
 
 class Trim(Table):
     min: float | None = None
+    """The lowest value kept."""
     max: float | None = None
+    """The highest value kept."""
 
 
 class Grid(Table):

@@ -124,7 +124,9 @@ class Indicator(Table):
 
 class Multiples(Table):
     min: int = 2
+    """The fewest samples in a composite."""
     max: int = 25
+    """The most."""
 
 
 class NuggetTable(Table):

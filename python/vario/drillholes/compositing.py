@@ -30,7 +30,7 @@ def composite(intervals: Intervals, *, length: float, min_coverage: float = 0.5)
     if float(samples.length.sum()) > MOST_COMPOSITES * length:
         raise InputError(f"length {length:g} makes more than {MOST_COMPOSITES:,} composites; give a longer one")
 
-    starts = samples.run_starts()
+    starts = samples._run_starts()
     run = np.cumsum(starts) - 1
     top, foot = samples.start[starts], samples.end[np.roll(starts, -1)]
     counts = np.maximum(np.ceil((foot - top) / length - _ROUNDING), 1).astype(np.int64)
@@ -56,7 +56,7 @@ def composite(intervals: Intervals, *, length: float, min_coverage: float = 0.5)
     hole = samples.hole[starts][owner]
     domain = None if samples.domain is None else samples.domain[starts][owner]
     coords = _positions(intervals, hole, (start + end) / 2)
-    composites = Intervals(hole, start, end, values, coords, domain, paths=intervals.paths)
+    composites = Intervals(hole, start, end, values, coords, domain, _paths=intervals._paths)
     return composites.select(_any_value(composites))
 
 
@@ -72,8 +72,8 @@ def _expanded(counts: Integers) -> tuple[Integers, Integers]:
 
 def _positions(intervals: Intervals, hole: Names, depth: Floats) -> Floats | None:
     """On the surveyed path; without one, on the line through the two nearest midpoints of the hole."""
-    if intervals.paths is not None:
-        return intervals.paths.at(hole, depth)
+    if intervals._paths is not None:
+        return intervals._paths.at(hole, depth)
     if intervals.coords is None:
         return None
     names, first, codes, counts = np.unique(intervals.hole, return_index=True, return_inverse=True, return_counts=True)

@@ -31,7 +31,7 @@ def desurvey(
     """Locates the midpoint of each assay interval by minimum curvature.
 
     Each table is a data frame or a mapping of columns: hole, x, y, z; hole, depth, azimuth, dip; and hole, from, to
-    with the values. Their usual other names (`ALIASES`) work too. `variables` and `domain` name columns of `assay`;
+    with the values. Their usual other names work too. `variables` and `domain` name columns of `assay`;
     by default every other column of numbers is a variable. Holes with no assays are not examined.
     """
     require_choice("dip_positive", dip_positive, ("down", "up"))
@@ -50,7 +50,7 @@ def desurvey(
             f'with dip_positive = "{dip_positive}", {upward:,} of {len(paths.names):,} holes run upward; '
             f'unless they were drilled so, set it to "{"up" if dip_positive == "down" else "down"}"'
         )
-    return replace(intervals, coords=paths.at(intervals.hole, intervals.depth), paths=paths)
+    return replace(intervals, coords=paths.at(intervals.hole, intervals.depth), _paths=paths)
 
 
 def _assays(table: HoleTable, variables: Sequence[str] | None, domain: str | None, faults: Faults) -> Intervals:

@@ -11,7 +11,7 @@ from vario.drillholes.columns import Names, as_column, as_names, require_rows
 from vario.drillholes.faults import Faults, OnFault
 from vario.drillholes.paths import HolePaths
 from vario.errors import InputError, require_choice
-from vario.io.output import csv_text
+from vario.io.output import PathLike, csv_text, write_file
 from vario.results import Result
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Intervals(Result):
     domain: Names | None = None
     source_row: Integers | None = None
     """The row of the input, from 0, that each interval came from. Composites have none."""
-    paths: HolePaths | None = None
+    _paths: HolePaths | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -90,7 +90,7 @@ class Intervals(Result):
         """The same intervals with other columns, such as trimmed or transformed ones."""
         return replace(self, values=_columns(values, len(self)))
 
-    def run_starts(self) -> Flags:
+    def _run_starts(self) -> Flags:
         """Where an unbroken run begins: at a new hole, after a gap, or in another domain."""
         starts = np.ones(len(self), dtype=bool)
         starts[1:] = (self.hole[1:] != self.hole[:-1]) | (self.start[1:] - self.end[:-1] > _slack(self.length))
@@ -98,7 +98,11 @@ class Intervals(Result):
             starts[1:] |= self.domain[1:] != self.domain[:-1]
         return starts
 
-    def csv(self) -> str:
+    def save(self, path: PathLike) -> None:
+        """Writes a CSV file of hole, from, to, any coordinates and domain, and the values."""
+        write_file(path, self._csv())
+
+    def _csv(self) -> str:
         columns: list[tuple[str, Any]] = [("hole", self.hole), ("from", self.start), ("to", self.end)]
         columns += [] if self.coords is None else list(zip("xyz", self.coords.T, strict=True))
         columns += [] if self.domain is None else [("domain", self.domain)]
@@ -110,12 +114,12 @@ class Intervals(Result):
         from vario.plot.drillholes import draw_intervals
         from vario.plot.style import axes_or_new
 
-        name = self.variable(variable)
+        name = self._variable(variable)
         ax = axes_or_new(ax)
         draw_intervals(ax, self, name)
         return ax
 
-    def variable(self, name: str | None) -> str:
+    def _variable(self, name: str | None) -> str:
         """`name` if there is such a column, or the first column's if it is None."""
         name = next(iter(self.values)) if name is None else name
         require_choice("variable", name, self.values)

@@ -235,7 +235,9 @@ def structure_options(given: object, start: Model | None) -> list[StructureOptio
 def _variants(structure: StructureOptions, default: list[StructureType]) -> list[list[StructureType]]:
     given = structure.get("type", default)
     types: list[StructureType] = [given] if isinstance(given, str) else list(dict.fromkeys(given))
-    for name in types or [""]:
+    if not types:
+        raise InputError("a structure's list of types is empty; name at least one")
+    for name in types:
         require_choice("the structure type", name, STRUCTURE_TYPES)
     if structure.get("exponent") is not None and not set(types) & set(_ALONE[1:]):
         raise InputError(

@@ -21,7 +21,7 @@ from vario.local.files import load_local_variograms, points_csv
 from vario.local.fitting import fit_local
 from vario.local.hermite import hermite_coefficients
 from vario.local.places import MAX_ANCHORS, grid_over
-from vario.local.result import MAX_PLACES, LocalFit, local_section, parameters_csv
+from vario.local.result import MAX_PLACES, LocalFit, local_csv, local_section, parameters_csv
 from vario.local.variograms import LocalVariograms, local_variograms
 from vario.model import ANGLES, model_json
 from vario.runtime import runner
@@ -32,7 +32,7 @@ def run(job: Job) -> None:
     result, outcome, wanted = local_fit_of(job), job.outcome, _wanted(job)
     outcome.title = f"Local variograms of {result.variograms.variable}"
     outcome.sections.append(local_section(result))
-    outcome.files |= {"local.csv": result.csv(), "global_model.json": model_json(result.global_model)}
+    outcome.files |= {"local.csv": local_csv(result), "global_model.json": model_json(result.global_model)}
     if wanted.file is None:
         outcome.files["local_points.csv"] = points_csv(result.variograms)
     if wanted.interpolate is not None:

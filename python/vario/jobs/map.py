@@ -40,8 +40,7 @@ def run(job: Job) -> None:
         for name, axis, length in zip(
             AXES[: max(1, sum(count > 1 for count in one.value.shape))], axes, structure.ranges, strict=False
         ):
-            azimuth, dip = angles_along(-axis if axis[2] > 0 else axis)
-            rows.append([one.tail, name, round(azimuth % (360 if dip else 180), 1), round(dip, 1), length])
+            rows.append([one.tail, name, *_bearing(axis), length])
         if max(structure.ranges) > 2 * max(offsets[-1] for offsets in one.offsets):
             warn(f"{one.tail!r} does not level off within the map along its major axis, so that range is a guess")
         outcome.headline = outcome.headline or dict(
@@ -54,6 +53,14 @@ def run(job: Job) -> None:
         Section("Suggested principal directions", ["variable", "axis", "azimuth", "dip", "range"], rows, notes)
     )
     add_scatter(job)
+
+
+def _bearing(axis: Floats) -> tuple[float, float]:
+    """The azimuth and dip of an axis: pointing down, unless it is so level that its azimuth matters more."""
+    azimuth, dip = angles_along(-axis if axis[2] > 0 else axis)
+    if dip > -1 and azimuth >= 180:
+        azimuth, dip = azimuth - 180, -dip
+    return round(azimuth, 1), round(dip, 1) + 0.0
 
 
 def maps_of(job: Job) -> list[VariogramMap]:

@@ -20,7 +20,7 @@ from vario.local.limits import Prior, SoftLimit, member_extras, prior_limits, so
 from vario.local.places import neighbours_of
 from vario.local.result import LocalFit
 from vario.local.variograms import LocalVariograms, curves_from, semivariances
-from vario.model import ANGLES, model_from_plain
+from vario.model import ANGLES, Model, model_from_plain
 from vario.runtime import running
 from vario.variography.directions import unit_vector
 
@@ -105,7 +105,8 @@ def fit_local(
                 },
             }
         solutions = run_core(members, structures, template, coupling, start, method, options)
-        return _assembled(variograms, usable, solutions, start, weights, [*template.notes] if not priors else [])
+        global_model = start_model(options) or model_from_plain(overall.solutions[0]["model"], [variograms.variable])
+        return _assembled(variograms, usable, solutions, global_model, weights, [*template.notes] if not priors else [])
 
 
 def _pooled(variograms: LocalVariograms, values: Floats, used: np.ndarray, options: FitOptions) -> list[Weighted]:
@@ -172,7 +173,7 @@ def _assembled(
     variograms: LocalVariograms,
     usable: np.ndarray,
     solutions: Sequence[dict[str, Any]],
-    start: dict[str, Any],
+    global_model: Model,
     weights: Floats,
     messages: list[str],
 ) -> LocalFit:
@@ -193,11 +194,10 @@ def _assembled(
         )
     for message in messages:
         warn(message)
-    overall, types = (
-        model_from_plain(start, [variograms.variable]),
-        tuple(structure.type for structure in first.structures),
+    types = tuple(structure.type for structure in first.structures)
+    return LocalFit(
+        variograms, global_model, scores[0], scores[1], filled, tuple(messages), types, names, table, weights
     )
-    return LocalFit(variograms, overall, scores[0], scores[1], filled, tuple(messages), types, names, table, weights)
 
 
 def _row(model: dict[str, Any]) -> list[float]:

@@ -68,14 +68,9 @@ class LocalFit(Result):
         """The parameters at any places, named as in `parameters`, for kriging with locally varying models."""
         return interpolated(self.anchors, self.parameters, as_anchors(places, self.anchors, "places", MAX_PLACES))
 
-    def csv(self) -> str:
-        """The text of `local.csv`."""
-        return parameters_csv(
-            self.anchors, self.parameters | {"misfit": self.misfit, "filled": self.filled.astype(np.int64)}, self._types
-        )
-
     def save(self, path: PathLike) -> None:
-        write_file(path, self.csv())
+        """Writes `local.csv`."""
+        write_file(path, local_csv(self))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The ranges along a line, or the last structure's ellipses in plan."""
@@ -99,6 +94,11 @@ class LocalFit(Result):
             for number, name in enumerate(self._types, 1)
         ]
         return Model(nugget=row["nugget"], structures=structures, variables=[self.variograms.variable])
+
+
+def local_csv(result: LocalFit) -> str:
+    quality = {"misfit": result.misfit, "filled": result.filled.astype(np.int64)}
+    return parameters_csv(result.anchors, result.parameters | quality, result._types)
 
 
 def parameters_csv(places: Floats, columns: Mapping[str, np.ndarray], types: tuple[str, ...]) -> str:

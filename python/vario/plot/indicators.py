@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from vario.fitting.indicators import IndicatorFit
 from vario.model import ANGLES, AXES
-from vario.plot.style import GUIDE, PALETTE, axes_or_new, panels, plain, tidy
+from vario.plot.style import GUIDE, PALETTE, axes_or_new, logarithmic, panels, plain, tidy
 from vario.plot.variograms import MOST_PANELS, variograms_figure
 from vario.text import brief
 
@@ -61,5 +61,5 @@ def parameters_figure(result: IndicatorFit) -> Figure:
         title = f"{AXES[at]} range" if at < 3 else ANGLES[at - 3]
         _draw(ax, result, dict(zip(names, values[..., at].T.tolist(), strict=True)), title.capitalize())
         if at < 3 and np.isfinite(values[..., at]).any():
-            ax.set_yscale("log")
+            logarithmic(ax, "y")
     return figure

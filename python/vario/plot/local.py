@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from vario.arrays import Flags, Floats
 from vario.plot.maps import ellipse
-from vario.plot.style import GUIDE, PALETTE, POINTS, axes_or_new, panels, tidy
+from vario.plot.style import GUIDE, PALETTE, POINTS, axes_or_new, logarithmic, panels, tidy
 from vario.text import brief
 
 if TYPE_CHECKING:
@@ -60,7 +60,8 @@ def _range_profile(ax: Axes, result: "LocalFit", line: Floats) -> None:
     }
     if ranges:
         _profile(ax, result, line, ranges, "Range")
-        ax.set_yscale("log" if np.ptp(np.log10(list(ranges.values()))) > 1 else "linear")
+        if np.ptp(np.log10(list(ranges.values()))) > 1:
+            logarithmic(ax, "y")
 
 
 def _map(ax: Axes, result: "LocalFit", shown: Flags, values: Floats, title: str, log: bool = False) -> None:

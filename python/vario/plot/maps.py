@@ -14,7 +14,7 @@ from vario.plot.style import POINTS, axes_or_new, panels, plain, tidy
 from vario.variography.maps import VariogramMap
 
 COORDINATES = ("East", "North", "Up")
-VIEWS = {(0, 1): "Plan", (0, 2): "East-west section", (1, 2): "North-south section"}
+VIEWS = {(0, 1): "Plan", (0, 2): "East-west", (1, 2): "North-south"}
 
 
 def ellipse(structure: Structure, plane: tuple[int, int]) -> Floats:
@@ -40,11 +40,17 @@ def _draw(ax: Axes, surface: VariogramMap, plane: tuple[int, int]) -> AxesImage:
         surface.value[middle].T, "viridis", Normalize(low, high), origin="lower", extent=extent, interpolation="nearest"
     )
     ax.set_aspect("equal" if max(halves) < 3 * min(halves) else "auto")
+    title = VIEWS[plane]
     if surface.ellipsoid is not None:
+        line = ellipse(surface.ellipsoid.structures[0], plane)
+        # An ellipse beyond the map would not be seen, so it is halved until its shape shows.
+        shrink = 2 ** max(0, int(np.ceil(np.log2(np.max(np.abs(line).max(axis=1) / halves) / 1.15))))
         outline = [withStroke(linewidth=3, foreground="black")]
-        ax.plot(*ellipse(surface.ellipsoid.structures[0], plane), color="white", linewidth=1.4, path_effects=outline)
+        ax.plot(*line / shrink, "--" if shrink > 1 else "-", color="white", linewidth=1.4, path_effects=outline)
+        title += f"; ellipse at 1/{shrink} of the ranges" if shrink > 1 else ""
+    ax.locator_params(nbins=5)
     ax.set(xlim=extent[:2], ylim=extent[2:])
-    tidy(ax, f"{COORDINATES[plane[0]]} offset", f"{COORDINATES[plane[1]]} offset", VIEWS[plane])
+    tidy(ax, f"{COORDINATES[plane[0]]} offset", f"{COORDINATES[plane[1]]} offset", title)
     ax.grid(False)
     return image
 

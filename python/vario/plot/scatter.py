@@ -20,7 +20,7 @@ def draw_cloud(cloud: Cloud, ax: Axes | None) -> Axes:
     if len(x) > 1 and np.ptp(x) > 0 and np.ptp(y) > 0:
         ax.axline((float(x.mean()),) * 2, slope=1, color=GUIDE, linewidth=0.9, linestyle="--")
         note = f"distance {cloud.distance.mean():.3g}\ncorrelation {np.corrcoef(x, y)[0, 1]:.2f}"
-        ax.text(0.97, 0.97, note, transform=ax.transAxes, ha="right", va="top", fontsize=8.5)
+        ax.text(0.03, 0.97, note, transform=ax.transAxes, va="top", fontsize=8.5)
     tidy(ax, "Tail", "Head", f"Lag {cloud.only_lag}: {count}")
     return ax
 

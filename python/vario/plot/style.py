@@ -3,11 +3,12 @@
 import io
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 POINTS = "#1f5fa8"
 MODEL = "#c8372d"
@@ -41,6 +42,19 @@ def tidy(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
     ax.set_xlabel(plain(x), fontsize=9.5)
     ax.set_ylabel(plain(y), fontsize=9.5)
     ax.set_title(plain(title), fontsize=10, loc="left")
+
+
+def logarithmic(ax: Axes, which: Literal["x", "y"]) -> None:
+    """A log scale whose labels are plain numbers. Call it once the limits are known."""
+    (ax.set_xscale if which == "x" else ax.set_yscale)("log")
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    low, high = axis.get_view_interval()
+    if high < 5 * low:
+        axis.set_major_locator(MaxNLocator(5))
+    else:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def panels(count: int, title: str = "", columns: int | None = None, **options: Any) -> tuple[Figure, list[Axes]]:

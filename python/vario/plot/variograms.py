@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from vario import _core
 from vario.arrays import Flags
 from vario.model import AXES, Model
-from vario.plot.style import GUIDE, MODEL, PALETTE, POINTS, axes_or_new, panels, plain, tidy
+from vario.plot.style import GUIDE, MODEL, PALETTE, POINTS, axes_or_new, logarithmic, panels, plain, tidy
 from vario.text import brief
 from vario.variography.curves import Curve, direction_numbers, heading, lag_vectors, subject, variables_of
 
@@ -243,7 +243,7 @@ def variograms_figure(
         if max(reaches) > 8 * min(reaches):
             nearest = min(curve.distance[curve.distance > 0].min(initial=np.inf) for curve in curves)
             ax.set_xlim(0.7 * nearest, max(reaches))
-            ax.set_xscale("log")
+            logarithmic(ax, "x")
         tidy(ax, "Distance", _label(own[0]), subject(own[0]))
     labels = list({number: heading(curve) for number, curve in zip(numbers, curves, strict=True)}.values())
     figure.legend(

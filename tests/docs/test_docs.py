@@ -1,0 +1,84 @@
+"""The docs' examples run, their links lead somewhere, and the references are complete."""
+
+import doctest
+import pkgutil
+import re
+import shlex
+import shutil
+import tomllib
+from importlib import import_module
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import vario
+from commands import vario_command
+from docs import config_page
+from vario.config.reading import parse_config
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def check_config(text):
+    """A block that starts with `# name.toml` is saved for the commands after it; a fragment is given some data."""
+    if named := re.match(r"# (\w+\.toml)\n", text):
+        Path(named[1]).write_text(text, encoding="utf-8")
+    tables = tomllib.loads(text)
+    if not {"file", "source"} & {*tables.get("variogram", ()), *tables.get("local", ())}:
+        tables["data"] = {"file": "samples.csv"} | tables.get("data", {})
+    parse_config(tables, Path())
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(text_of(page))], ids=lambda page: page.stem)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "configs", tmp_path / "configs", ignore=shutil.ignore_patterns("*_results"))
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, text in BLOCK.findall(text_of(page)):
+        assert language in ("python", "toml", "sh", "json", "text", "r")
+        if language == "python":
+            exec(text, names)
+        elif language == "toml":
+            check_config(text)
+        elif language == "json":
+            Path("shown.json").write_text(text)
+            vario.load_model("shown.json")
+        elif language == "sh":
+            for line in re.findall(r"^vario (.*)", text, re.MULTILINE):
+                words = shlex.split(line, comments=True)
+                # The example configs' figures are drawn in the tests of the commands.
+                vario_command(*words, *(["--no-plots"] if words[1].startswith("configs/oil") else []))
+    plt.close("all")
+
+
+def test_the_docstrings_examples_run():
+    names = [module.name for module in pkgutil.walk_packages(vario.__path__, "vario.")]
+    results = [doctest.testmod(import_module(name)) for name in names if name != "vario.__main__"]
+    assert sum(result.attempted for result in results) > 10
+    assert not any(result.failed for result in results)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_to_files_and_headings(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text_of(page))):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_references_are_complete():
+    assert text_of(config_page.PAGE) == config_page.page(), "run `make docs`"
+    python, readme = text_of(ROOT / "docs" / "python.md"), text_of(ROOT / "README.md")
+    assert [name for name in vario.__all__ if not re.search(rf"`{name}\b", python)] == []
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []

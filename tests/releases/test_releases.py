@@ -1,0 +1,55 @@
+"""What each release promised: its public surface still stands, and its files still open whole."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import vario
+from commands import read_table, vario_command
+from releases.surface import surface
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def contains(new, old):
+    if isinstance(old, dict):
+        return all(key in new and contains(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(contains, new, old))
+    return new == old
+
+
+def test_every_name_argument_flag_and_key_is_still_there(release):
+    assert set((release / "surface.txt").read_text().splitlines()) - surface() == set()
+
+
+def test_models_open_whole_and_mean_the_same(release, tmp_path):
+    model = vario.load_model(release / "model.json")
+    model.save(tmp_path / "model.json")
+    assert contains(*(json.loads((folder / "model.json").read_text()) for folder in (tmp_path, release)))
+    table = np.loadtxt(release / "model_values.txt")
+    np.testing.assert_allclose(model.gamma(table[:, :3]).reshape(len(table), -1), table[:, 3:], rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "load"), [("experimental.csv", vario.load_curves), ("local_points.csv", vario.load_local_variograms)]
+)
+def test_points_open_whole(release, name, load, tmp_path):
+    load(release / name).save(tmp_path / name)
+    assert contains(read_table(tmp_path / name), read_table(release / name))
+
+
+@pytest.mark.parametrize("command", ["calc", "fit", "local", "map", "nugget"])
+def test_configs_run(release, command, tmp_path):
+    vario_command(command, release / f"{command}.toml", "--out", tmp_path, "--no-plots")
+    if command == "calc":
+        new, old = (vario.load_curves(folder / "experimental.csv") for folder in (tmp_path, release))
+        for ours, theirs in zip(new, old, strict=True):
+            np.testing.assert_array_equal(ours.pairs, theirs.pairs)
+            np.testing.assert_allclose(ours.value, theirs.value, rtol=1e-9)
+    else:
+        main = {"fit": "model_02.json", "local": "local.csv", "map": "map.csv", "nugget": "nugget.json"}[command]
+        assert (tmp_path / main).stat().st_size > 0
