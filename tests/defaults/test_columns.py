@@ -33,11 +33,18 @@ def choose(tmp_path):
         ["x_m", "y_m", "elev_m"],
         ["COORD_X", "COORD_Y", "COORD_Z"],
         ["Easting (ft)", "Northing (ft)", "Elevation (ft)"],
+        ["X m meters east of origin", "Y m meters north of origin", "Z m above the sea"],
+        ["x_coord unit1 scale1", "y_coord unit1 scale1", "z_coord unit1 scale1"],
     ],
 )
 def test_coordinates_are_found_in_any_order(choose, names):
     chosen = choose({"Au": GRADE, names[1]: Y, names[0]: X, names[2]: Z})
     assert (chosen.coordinates, chosen.variables) == (names, ["Au"])
+
+
+def test_a_table_with_no_rows_is_refused_for_that(choose):
+    with pytest.raises(InputError, match="no rows of data"):
+        choose({"x": [], "y": [], "Au": []})
 
 
 def test_a_height_may_be_a_variable(choose):

@@ -63,6 +63,15 @@ def test_a_setting_resolves_an_ambiguous_cell(samples):
     vario_command("calc", "assays.toml", "--no-plots")
 
 
+def test_intervals_without_coordinates_are_sent_to_the_command_that_runs(samples):
+    depths = np.arange(400.0)
+    grade = field(depths[:, None], 20)
+    write_table(samples, {"hole": ["A"] * 400, "from": depths, "to": depths + 1, "Au": grade})
+    assert vario_command("init", samples).out.endswith("Run it with: vario nugget assays.toml\n")
+    vario_command("nugget", "assays.toml", "--no-plots")
+    assert Path("assays_results/nugget.json").is_file()
+
+
 def test_a_config_that_names_its_variable_is_warned_not_trimmed(samples):
     Path("named.toml").write_text('[data]\nfile = "assays.csv"\nvariables = "Au"')
     assert "holds -999" in vario_command("calc", "named.toml", "--no-plots").err

@@ -28,12 +28,9 @@ def init(
     quiet: Quiet = False,
 ) -> None:
     """Write a config that runs as it is, with columns, lags and directions chosen from the data."""
-    import shlex
-
     from vario.cli.console import print_warnings
     from vario.defaults.starter import init as write_starter
     from vario.errors import collecting_warnings
-    from vario.text import printable
 
     keys = {key.strip(): _value(value) for key, _, value in (one.partition("=") for one in setting or ())}
     for key, names in (("variables", variable), ("coordinates", coordinate)):
@@ -41,7 +38,7 @@ def init(
     with collecting_warnings() as warnings:
         starter = write_starter(data, output, force=force, settings=keys)
     if not quiet:
-        print(f"{starter}\nRun it with: vario fit {printable(shlex.quote(str(starter.path)))}", flush=True)
+        print(starter, flush=True)
     print_warnings(warnings)
 
 

@@ -158,6 +158,7 @@ class _Choice:
 
     def _free_numeric(self) -> list[int]:
         """The columns of numbers that have no role yet."""
+        self.table.read(labels=[0], limit=1)  # A table with no rows is refused as such, not for lacking columns.
         data, taken = self.data, set()
         single = (data.hole, data.from_, data.to, data.weights, data.group_by, data.domain)
         for key in (*(data.coordinates or ()), *(data.variables or ()), *single, *data.where):

@@ -18,6 +18,8 @@ _FILLERS = re.compile(
     r"coord(inates?|enadas?|onnees?)?|koord(inate)?|loc(ation)?|pos(ition)?|utm|mid(point)?|cent(re|er|roid)|point"
 )
 _UNITS = frozenset(("m", "km", "ft", "feet", "metres", "meters", "deg", "dd"))
+_DESCRIPTION = re.compile(rf"\s{{2,}}|\s-\s|[,:]|\s(?:{'|'.join(sorted(_UNITS))}|unit\d)\s")
+"""Geo-EAS names may run on into a unit and a description; Petrel's into "unit1 scale1"."""
 _HOLE_SUFFIX = re.compile(r"(id|name|number|num|no|nr)$")
 _WEIGHT = re.compile(r"declus|desagrup|^(weights?|wts?|wgt|ponderador)$")
 _NOT_MEASURED = frozenset(
@@ -49,8 +51,7 @@ def columns_named(role: str, names: Sequence[str]) -> list[int]:
     aliases = [_stem(alias, role) for alias in (*ALIASES[role], *_OTHER_NAMES[role].split(), *initial)]
     # A collar's position is the last resort, since the samples' own may stand beside it.
     aliases = sorted(dict.fromkeys(aliases), key=lambda alias: "collar" in alias or alias == "id")
-    # Geo-EAS names may run on into a description.
-    stems = [_stem(re.split(r"\s{2,}|\s-\s|[,:]", name)[0], role) for name in names]
+    stems = [_stem(_DESCRIPTION.split(name)[0], role) for name in names]
     return [at for alias in aliases for at, stem in enumerate(stems) if stem == alias]
 
 

@@ -1,6 +1,7 @@
 """A first config for a table of samples."""
 
 import json
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,9 +18,11 @@ class Starter:
 
     path: Path
     choices: tuple[str, ...]
+    _command: str = "fit"
 
     def __repr__(self) -> str:
-        return f"{Section('Chosen from the data', notes=self.choices)}\n\nWritten {printable(str(self.path))}"
+        written, run = printable(str(self.path)), f"vario {self._command} {printable(shlex.quote(str(self.path)))}"
+        return f"{Section('Chosen from the data', notes=self.choices)}\n\nWritten {written}\nRun it with: {run}"
 
 
 def init(
@@ -47,13 +50,14 @@ def init(
         raise InputError(f"{path} exists; name another config with -o, or replace it with --force")
     chosen, choices = choose_columns(table, given.data, treat_named=True)
     samples = prepared(load_samples(table, chosen), chosen)
-    variogram = given.variogram
+    variogram, command = given.variogram, "fit"
     # Groups and separate variables each get lags of their own when the config is run.
     if samples.coords is not None and chosen.group_by is None and not chosen.separate:
         variogram, notes = choose_lags(samples, variogram)
         choices += notes
     elif samples.coords is None and samples.grid is None:
+        command = "nugget"
         choices.append("There are no coordinates: `vario nugget` runs, and a fit needs data.collar and data.survey.")
     text = starter_text(chosen, variogram, choices, path.parent)
     write_files({path: text, path.parent / SCHEMA_FILE: json.dumps(json_schema(), indent=1)}, inputs=given.inputs())
-    return Starter(path, tuple(choices))
+    return Starter(path, tuple(choices), command)
