@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 import vario
 from vario import Direction, InputError, Model, Structure, VarioWarning
 from vario.export.gslib import model_block
+from vario.fitting.points import Weighted
 from vario.legacy.columns import column
+from vario.legacy.pages import variogram_page
 
 THREE = [Direction(), Direction(azimuth=90), Direction.vertical()]
 TAGGED = """{title}
@@ -152,3 +154,11 @@ def test_a_damaged_output_is_read_or_refused_by_name(name, prepared, place, word
         vario.load_model(path) if name == "block" else vario.load_curves(path, directions=THREE)
     except InputError as error:
         assert "damaged.out" in str(error)
+
+
+def test_a_page_subtracts_a_negative_cross_term():
+    matrix = [[1.0, -0.5], [-0.5, 1.0]]
+    model = Model(variables=["a", "b"], structures=[Structure("spherical", contribution=matrix, ranges=9)])
+    curve = vario.Curve(distance=[1, 2], value=[-0.1, -0.2], pairs=[20, 20], tail="a", head="b")
+    figure = variogram_page("Both", model, [(Weighted(curve, np.ones(2)), "")])
+    assert "nugget\n- 0.5 spherical" in figure.get_supxlabel()

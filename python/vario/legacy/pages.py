@@ -31,7 +31,7 @@ def variogram_page(title: str, model: Model, curves: Sequence[tuple[Weighted, st
     for s in model.structures:
         geometry = "; ".join(", ".join(map(brief, numbers)) for numbers in (s.ranges, s.angles))
         terms.append(f"{brief(float(s.contribution[entry]))} {s.type}({geometry})")
-    figure.supxlabel("\n+ ".join(map(plain, terms)), fontsize=9, x=0.02, ha="left")
+    figure.supxlabel("\n+ ".join(map(plain, terms)).replace("\n+ -", "\n- "), fontsize=9, x=0.02, ha="left")
     return figure
 
 
