@@ -209,6 +209,10 @@ impl<S: Lanes> Sink for Accumulator<'_, S> {
         }
     }
 
+    fn few_edges(&self) -> usize {
+        if self.experiment.width > 4 { 2 } else { 4 }
+    }
+
     fn take(&mut self) -> Self::Sums {
         self.bins.iter_mut().map(Bins::take).collect()
     }

@@ -1,7 +1,7 @@
 //! The headline case: semivariograms of complete columns over batches that pass every test.
 
 use super::binning::{Bins, with_edges};
-use crate::geometry::LEAF;
+use crate::geometry::{LEAF, Leaf};
 use crate::pairs::{Batch, PAIRS, PARTNERS, WHOLE_REACH};
 use crate::simd::{Buffer, Lanes, ROUNDER, Vector, vectorized};
 
@@ -24,7 +24,8 @@ impl<S: Lanes> Bins<S> {
             match (batch.flat, others.is_empty()) {
                 (true, true) => vectorized!(simd, self.leading::<E>(batch, first, marker, None, true)),
                 (false, true) => vectorized!(simd, self.leading::<E>(batch, first, marker, None, false)),
-                _ => vectorized!(simd, self.leading::<E>(batch, first, marker, Some(squared), false)),
+                (true, false) => vectorized!(simd, self.leading::<E>(batch, first, marker, Some(squared), true)),
+                (false, false) => vectorized!(simd, self.leading::<E>(batch, first, marker, Some(squared), false)),
             }
             let (fours, rest) = others.as_chunks::<4>();
             for (index, four) in fours.iter().enumerate() {
@@ -63,24 +64,22 @@ impl<S: Lanes> Bins<S> {
         let zero = Vector::splat(simd, 0.0);
         let edges = &batch.window.segments.squared_edges[batch.first..][..E];
         let (mut sums, mut all) = ([[zero; K]; E], [zero; K]);
-        // The partners' values are fetched first, so that the loop that sums has no index to check.
-        let mut values = [[[0.0; 2]; K]; PARTNERS];
-        for (values, partner) in values.iter_mut().zip(batch.partners()) {
-            for (value, [tail, head]) in values.iter_mut().zip(columns) {
-                *value = [tail[partner.sample], if direct { 0.0 } else { head[partner.sample] }];
+        // Columns of one length need one bounds check, and the leaf's copies need no pointers.
+        let (length, mut ends, mut leaves) = (columns[0][0].len(), *columns, [[Leaf([0.0; LEAF]); 2]; K]);
+        for term in 0..K {
+            for end in 0..if direct { 1 } else { 2 } {
+                ends[term][end] = &columns[term][end][..length];
+                leaves[term][end].0 = *batch.leaf_of(ends[term][end]);
             }
         }
-        for vector in 0..LEAF / S::F64_LANES {
-            let row = vector * S::F64_LANES;
-            let mut own = [[zero; 2]; K];
-            for (own, [tail, head]) in own.iter_mut().zip(columns) {
-                *own = [Vector::load(simd, batch.leaf_of(tail), row), Vector::load(simd, batch.leaf_of(head), row)];
-            }
-            for (values, squared) in values[..batch.samples.len()].iter().zip(squared.numbers().chunks_exact(LEAF)) {
+        for (&sample, squared) in batch.samples.iter().zip(squared.numbers().chunks_exact(LEAF)) {
+            for vector in 0..LEAF / S::F64_LANES {
+                let row = vector * S::F64_LANES;
                 let squared = Vector::load(simd, squared, row);
                 for term in 0..K {
-                    let a = own[term][0] - zero.like(values[term][0]);
-                    let b = if direct { a } else { own[term][1] - zero.like(values[term][1]) };
+                    let ([tail, head], [tails, heads], sample) = (ends[term], &leaves[term], sample as usize);
+                    let a = zero.like(tail[sample]) - Vector::load(simd, &tails.0, row);
+                    let b = if direct { a } else { zero.like(head[sample]) - Vector::load(simd, &heads.0, row) };
                     all[term] = a.mul_add(b, all[term]);
                     for (sums, &edge) in sums.iter_mut().zip(edges) {
                         sums[term] = squared.le(zero.like(edge)).mul_add(a, b, sums[term]);
@@ -94,7 +93,8 @@ impl<S: Lanes> Bins<S> {
     }
 
     /// Each distance is summed with `marker` added, so that one running sum also counts the pairs. That costs a
-    /// distance about 1e-11 of its value, at random, and saves a quarter of the work at each edge.
+    /// distance about 1e-11 of its value, at random, and saves a quarter of the work at each edge. With fewer than
+    /// four lanes the sums grow too long for that, and the pairs are counted apart.
     #[inline(always)]
     fn leading<const E: usize>(
         &mut self,
@@ -108,6 +108,7 @@ impl<S: Lanes> Bins<S> {
         let zero = Vector::splat(simd, 0.0);
         let (leaf, edges) = (batch.leaf_of(column), &batch.window.segments.squared_edges[batch.first..][..E]);
         let (mut sums, mut all, marker) = ([[zero; 3]; E], [zero; 3], zero.like(marker));
+        let (marks, one) = (S::F64_LANES >= 4, zero.like(1.0));
         let mut kept = keep.map(|buffer| &mut buffer.numbers_mut()[..PAIRS]);
         // Each partner's distances are begun while the one before is summed, which hides the root's latency.
         let mut ahead = [(zero, zero); LEAF];
@@ -123,11 +124,14 @@ impl<S: Lanes> Bins<S> {
                     squared.store(kept, at % PARTNERS * LEAF + row);
                 }
                 let (a, b) = squared.root_factors(seed);
-                let (marked, increment) = (a.mul_add(b, marker), value - Vector::load(simd, leaf, row));
+                let marked = if marks { a.mul_add(b, marker) } else { a * b };
+                let increment = value - Vector::load(simd, leaf, row);
+                all[0] = if marks { zero } else { all[0] + one };
                 all[1] = all[1] + marked;
                 all[2] = increment.mul_add(increment, all[2]);
                 for (sums, &edge) in sums.iter_mut().zip(edges) {
                     let inside = squared.le(zero.like(edge));
+                    sums[0] = if marks { zero } else { inside.add(sums[0], one) };
                     sums[1] = inside.add(sums[1], marked);
                     sums[2] = inside.mul_add(increment, increment, sums[2]);
                 }
@@ -135,10 +139,13 @@ impl<S: Lanes> Bins<S> {
                 ahead[vector] = (squared, squared.root_seed());
             }
         }
-        let (inverse, rounder) = (zero.like(1.0).over(marker), zero.like(ROUNDER));
+        let (inverse, rounder) = (one.over(marker), zero.like(ROUNDER));
         for sums in sums.iter_mut().chain([&mut all]) {
-            sums[0] = sums[1].mul_add(inverse, rounder) - rounder;
-            sums[1] = (sums[1] - sums[0] * marker) * zero.like(S::ROOT_SCALE);
+            if marks {
+                sums[0] = sums[1].mul_add(inverse, rounder) - rounder;
+                sums[1] = sums[1] - sums[0] * marker;
+            }
+            sums[1] = sums[1] * zero.like(S::ROOT_SCALE);
         }
         let mut below = [zero.1; 3];
         self.deposit(batch.first, 0, &sums, &mut below);

@@ -13,6 +13,11 @@ use crate::{Control, Result};
 pub(crate) trait Sink {
     type Sums: Send;
     fn add(&mut self, batch: &Batch);
+    /// A whole leaf whose pairs span at most this many edges is a batch as it stands: sorting its samples would cost
+    /// more than the edges that it saves.
+    fn few_edges(&self) -> usize {
+        4
+    }
     /// Hands over what the tile gave, and is then ready for another.
     fn take(&mut self) -> Self::Sums;
 }

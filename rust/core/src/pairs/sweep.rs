@@ -12,9 +12,6 @@ use crate::Control;
 use crate::geometry::{Bounds, LEAF};
 use crate::simd::{Lanes, ROUNDER, Vector};
 
-/// A whole leaf whose pairs span at most this many edges is a batch as it stands: sorting its samples would cost
-/// more than the edges that it saves.
-const FEW_EDGES: usize = 4;
 /// How many partners are screened before they are sorted.
 const RUN: usize = 8 * LEAF;
 
@@ -81,7 +78,7 @@ impl<'a> Sweep<'a> {
                     let other = self.near[at + lane];
                     let first = window.segments.at_cell(cells[0][lane].to_bits() as usize);
                     let last = window.segments.at_cell(cells[1][lane].to_bits() as usize);
-                    if verdict.whole.bits() >> lane & 1 == 1 && last - first <= FEW_EDGES {
+                    if verdict.whole.bits() >> lane & 1 == 1 && last - first <= sink.few_edges() {
                         self.pair_leaves(simd, &place, other, first..last, sink);
                         continue;
                     }
