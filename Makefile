@@ -10,8 +10,8 @@ demo: build
 	$(BIN)/vario fit configs/oilsands.toml --out out/oilsands
 
 test: build .venv/test
-	cargo test --release
-	$(BIN)/pytest
+	cargo test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: build .venv/lint
 	$(BIN)/ruff check

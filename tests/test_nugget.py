@@ -84,15 +84,15 @@ def test_mixed_lengths_are_regularised_without_smoothing():
     result = nugget(Intervals.from_arrays(["A"] * 30000, np.cumsum(lengths) - lengths, np.cumsum(lengths), values))
     assert (result.length, result.nugget) == (2, pytest.approx(0.4, abs=0.02))
     counts = {"kept": 29399, "composited": 600, "composites": 600, "too_long": 1}
-    assert json.loads(result.json())["regularisation"] == counts
-    assert "regularised" in result.summary()
+    assert json.loads(result._json())["regularisation"] == counts
+    assert "regularised" in result._summary()
 
 
 def test_outputs():
     result = pickle.loads(pickle.dumps(nugget({"$x^$": synthetic_hole(0.2)[:5000]})))
-    saved = json.loads(result.json())
+    saved = json.loads(result._json())
     assert (saved["nugget"], saved["range"], saved["variance"]) == (result.nugget, result.range, result.variance)
-    assert result.csv().splitlines()[1].startswith("2,2.0,2500,")
+    assert result._csv().splitlines()[1].startswith("2,2.0,2500,")
     figure = nugget_figure(result, down_hole=([1, 2], [0.2, np.nan], [10, 0]))
     assert figure.axes[3].collections[0].get_offsets().tolist() == [[1, 0.2]]
     assert png(figure).startswith(b"\x89PNG")

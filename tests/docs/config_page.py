@@ -12,7 +12,7 @@ A config is a TOML file. Only `[data]`, or a file of experimental points, is req
 An unknown key is an error that suggests the nearest known one. Each run writes `config_used.toml`, in which every
 default and every choice made from the data is filled in.
 
-- A **parameter** is a number (fixed), `{ min = ..., max = ... }` with either or both bounds, or `"free"` (as if left out).
+- A **parameter** is a number (fixed), `{ min = ..., max = ... }` with one or both bounds, or `"free"`.
 - A **column** is a name, or a number counted from 1.
 - Where a list is asked for, a single value stands for a list of one.
 - A table in double brackets can repeat. A small table can be written inline: `trim = { min = 0.0 }`.

@@ -113,6 +113,13 @@ def test_saved_points_fit_to_the_same_model_and_are_never_overwritten(folder):
     )
 
 
+def test_models_left_from_an_earlier_run_are_named_and_kept(folder):
+    config = GOOD + "[model]\nstructures = 1\n[indicator]\nquantiles = "
+    assert "earlier run" not in run(folder, "fit", config + "[0.25, 0.5, 0.75]").err
+    assert "holds model_03.json from an earlier run" in run(folder, "fit", config + "[0.3, 0.6]").err
+    assert (folder / "out" / "model_03.json").exists()
+
+
 def test_weighted_normal_scores_of_a_selection_are_what_python_gives(folder):
     run(
         folder,

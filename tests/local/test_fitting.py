@@ -99,6 +99,13 @@ def test_a_stiffer_penalty_keeps_parameters_nearer_their_limits(plane, method):
     assert ratios[2] > 0.69
 
 
+def test_axes_do_not_trade_places_against_soft_limits(plane):
+    options = {"structures": [{"type": "exponential", "minor_ratio": (1.5, 6.0)}], "penalty": 10}
+    result = vario.fit_local(plane, **options)
+    assert (result.parameters["range_minor_1"] > 1.45 * result.parameters["range_major_1"]).all()
+    assert result.penalty.sum() < result.misfit.sum()
+
+
 @pytest.mark.parametrize("method", METHODS[:2])
 def test_the_seed_decides_and_the_thread_count_does_not(method):
     x, values, _ = drifting_transect(np.random.default_rng(0), 2000)

@@ -117,7 +117,7 @@ def test_in_a_browser(results, tmp_path):
     options = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--dump-dom"]
     options += [f"--user-data-dir={tmp_path}/profile", "--window-size=1000,1400", f"--screenshot={tmp_path}/page.png"]
     run = subprocess.run([browser, *options, alone.as_uri()], capture_output=True, text=True, timeout=120, check=True)
-    assert f"<h1>Variogram model of {html.escape('<script>, ../a = <script>')}</h1>" in run.stdout
+    assert f"<h1>Variogram model of {html.escape('<script> (natural logarithms), ../a = <script>')}</h1>" in run.stdout
     assert "<script" not in re.sub(r'alt="[^"]*"', "", run.stdout)
     red, green, blue = np.moveaxis(imread(tmp_path / "page.png")[..., :3], -1, 0)
     # Only the model's curve is red, so the figure was decoded and is on the first screen.

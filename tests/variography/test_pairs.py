@@ -121,6 +121,28 @@ def test_ties_on_a_decimal_grid_fall_as_on_a_whole_one(origin):
     assert pairs(1.0, cells)[0][0] == 2 * 13 * 14 * 5 + 14 * 14 * 4
 
 
+@pytest.mark.parametrize("level", _core.simd_levels())
+@pytest.mark.parametrize(("azimuth", "tolerance", "dip"), [(0, 45, 0), (200, 25, 0), (90, 45, -45), (0, 45, -90)])
+@pytest.mark.filterwarnings("ignore:a dip of")
+def test_gslibs_convention_settles_ties_in_single_precision(level, azimuth, tolerance, dip, monkeypatch):
+    monkeypatch.setenv("VARIO_SIMD", level)
+    coords = 100.3 + 2.1 * np.indices((12, 12, 4)).reshape(3, -1).T
+    widths = {"azimuth_tolerance": tolerance, "dip_tolerance": 45, "horizontal_bandwidth": 8.4}
+    options = {"lag": 50, "lags": 1, "directions": [Direction(azimuth=azimuth, dip=dip, **widths)]}
+    native, gslib = (vario.experimental(coords, coords[:, 0], convention=c, **options)[0] for c in ("native", "gslib"))
+
+    single = np.float32
+    angles = np.array([90 - azimuth, 90 - dip, tolerance, 45], single) * single(np.pi) / single(180)
+    sin, cos = (function(angles.astype(float)).astype(single) for function in (np.sin, np.cos))
+    first, second = (coords.astype(single)[ends] for ends in np.triu_indices(len(coords), 1))
+    x, y, z = (second - first).T
+    plan, length = np.sqrt(x * x + y * y), np.sqrt(x * x + y * y + z * z)
+    in_plan = np.divide(x * cos[0] + y * sin[0], plan, out=np.ones_like(plan), where=plan > 0)
+    in_section = (np.where(in_plan < 0, -plan, plan) * sin[1] + z * cos[1]) / length
+    kept = (abs(in_plan) >= cos[2]) & (abs(in_section) >= cos[3]) & (abs(cos[0] * y - sin[0] * x) <= single(8.4))
+    assert gslib.pairs[1:].sum() == kept.sum() < native.pairs.sum()
+
+
 def test_coincident_samples_count_in_lag_zero_of_every_direction():
     coords = np.repeat([[5e5, 7e6, 3.0], [5e5 + 900, 7e6, 3.0]], 40, axis=0)
     for curve in vario.experimental(coords, np.arange(80.0), lag=17.1, lags=12, directions=DIRECTIONS):

@@ -103,9 +103,9 @@ def _run(
     from vario.config.reading import load_config
     from vario.errors import located
     from vario.io.output import write_files
-    from vario.jobs.outcome import contents
+    from vario.jobs.outcome import contents, left_over
     from vario.jobs.running import run_command
-    from vario.text import joined
+    from vario.text import joined, listed
     from vario.variography.cluster import connected
 
     config = load_config(path)
@@ -113,7 +113,10 @@ def _run(
     with connected(scheduler) as client, progress(quiet) as listener, located(path):
         outcome = run_command(command, config, threads=threads, listener=listener, client=client)
     files = contents(outcome, command, folder, plots=not no_plots)
-    write_files(files, inputs=[path, *config.inputs()])
+    inputs = [path, *config.inputs()]
+    write_files(files, inputs)
+    if stale := left_over(command, folder, [*files, *inputs]):
+        outcome.warnings.append(f"{folder} also holds {listed(stale)} from an earlier run; delete or ignore them")
     if not quiet:
         names = [
             *(file.name for file in files if file.parent == folder),

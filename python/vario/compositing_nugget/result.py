@@ -7,7 +7,7 @@ import numpy as np
 from vario.arrays import Floats, Integers, Table, as_floats
 from vario.compositing_nugget.dispersion import SHAPES, Dispersion
 from vario.compositing_nugget.runs import Regularisation
-from vario.io.output import csv_text
+from vario.io.output import PathLike, csv_text, write_file
 from vario.results import Result
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ class Nugget(Result):
         """The nugget that each multiple gives by itself, with the fitted range or another."""
         return self.variance * self._dispersion.implied_nuggets((range or self.range) / self.length)
 
-    def slope(self, range: float) -> float:
+    def _slope(self, range: float) -> float:
         """Of the implied nuggets against composite length. It is near zero at the right range."""
         return self.variance * self._dispersion.trend(range / self.length)[0] / self.length
 
@@ -69,7 +69,11 @@ class Nugget(Result):
         structure = (self.variance - self.nugget) * SHAPES[self.type](distance / self.range)
         return np.where(distance == 0, 0.0, self.nugget + structure)
 
-    def json(self) -> str:
+    def save(self, path: PathLike) -> None:
+        """Writes `nugget.json`."""
+        write_file(path, self._json())
+
+    def _json(self) -> str:
         keys = ("variable", "nugget", "range", "variance", "type", "method", "range_searched", "length", "samples")
         rows = [[None if np.isnan(cell) else cell for cell in row] for row in self._rows()]
         content = {"format": "vario-nugget", "version": 1} | {key: getattr(self, key) for key in keys}
@@ -78,11 +82,11 @@ class Nugget(Result):
         content["warnings"] = self.warnings
         return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
-    def csv(self) -> str:
+    def _csv(self) -> str:
         """One row per multiple."""
         return csv_text(_COLUMNS, self._rows())
 
-    def summary(self) -> str:
+    def _summary(self) -> str:
         lines = [
             f"{self.variable}: {self.samples:,} samples of length {self.length:g}, in composites of "
             f"{self.multiples[0]} to {self.multiples[-1]} ({self.method.replace('_', ' ')})",

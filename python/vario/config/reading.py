@@ -62,6 +62,10 @@ def _message(error: Mapping[str, Any]) -> str:
         return f"the key {key} is missing; add it"
     if kind == "value_error":
         return f"{key} {error['ctx']['error']}".strip()
+    if kind == "too_short":
+        return f"{key} is empty; give at least one value"
+    if kind == "too_long":
+        return f"{key} has {len(found)} values; give at most {error['ctx']['max_length']}"
     if kind == "literal_error":
         choices = re.findall("'(.*?)'", error["ctx"]["expected"])
         return f"{key} is {found!r}; {suggestion(str(found), choices)}"

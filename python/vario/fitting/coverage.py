@@ -43,7 +43,7 @@ class Coverage:
     def range_limit(self, axis: int | None) -> Limit:
         """Default limits for the range along one axis of an upright model, or along any."""
         spans = [span for span in self._spans if axis is None or span[0] == (axis == 2)] or self._spans
-        return Limit(SHORTEST_RANGE * min(span[1] for span in spans), LONGEST_RANGE * max(span[2] for span in spans))
+        return Limit(SHORTEST_RANGE * min(span[1] for span in spans), LONGEST_RANGE * self.longest)
 
     def angle_limits(self, axes_alike: bool) -> list[Limit]:
         """The angles that the directions determine are free; the rest are held along the directions.

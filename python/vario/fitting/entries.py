@@ -77,7 +77,8 @@ def entry_of(weighted: Sequence[Weighted], tail: str, head: str, options: FitOpt
     if not any(w.weights.any() for w in own):
         raise InputError(
             f"too few points: {subject(own[0].curve) if own else tail!r} has no lag with "
-            f"{options.get('min_pairs', DEFAULT_MIN_PAIRS)} pairs or more; widen the lags or lower `min_pairs`"
+            f"{options.get('min_pairs', DEFAULT_MIN_PAIRS):g} pairs or more and a weight above 0; "
+            "widen the lags, lower `min_pairs` or check the preferences"
         )
     wanted: dict[str, Any] = {name: options.get(name) for name in ("sill", "nugget")} if tail == head else {}
     for limits in options.get("variograms", ()):

@@ -17,6 +17,7 @@ from vario.jobs.calc import add_curves
 from vario.jobs.curves import with_names
 from vario.jobs.outcome import Picture
 from vario.jobs.running import Job
+from vario.jobs.samples import TRANSFORMED
 from vario.model import Model, model_json
 from vario.text import Section, brief, listed
 from vario.validation import cross_validate, validation_section
@@ -53,7 +54,10 @@ def fit_options(config: Config, variables: Sequence[str]) -> FitOptions:
 
 def add_fit(job: Job, result: Fit) -> None:
     model, outcome = result.model, job.outcome
-    outcome.title = f"Variogram model of {listed(model.variables)}"
+    transform = job.config.data.transform if job.config.data else None
+    outcome.title = f"Variogram model of {listed(model.variables)}" + (
+        f" ({TRANSFORMED[transform]})" if transform else ""
+    )
     outcome.sections += fit_sections(result)
     outcome.files |= model_files(job, model, "model")
     outcome.pictures["variograms"] = Picture(_CAPTION, "variograms.fit_figure", (result, outcome.title))

@@ -24,8 +24,12 @@ def run(job: Job) -> None:
     result, outcome = nugget_of(job, names[0]), job.outcome
     composites = composite(intervals_of(job), length=result.length * (wanted.composites or wanted.multiples.min))
     outcome.title = f"Nugget of {names[0]}"
-    outcome.sections.append(Section("Nugget from composite variances", notes=result.summary().splitlines()))
-    outcome.files |= {"nugget.json": result.json(), "variances.csv": result.csv(), "composites.csv": composites._csv()}
+    outcome.sections.append(Section("Nugget from composite variances", notes=result._summary().splitlines()))
+    outcome.files |= {
+        "nugget.json": result._json(),
+        "variances.csv": result._csv(),
+        "composites.csv": composites._csv(),
+    }
     caption = "At the right range, composites of every length imply the same nugget."
     outcome.pictures["nugget"] = Picture(caption, "nugget.nugget_figure", (result,))
     outcome.headline = {"nugget": result.nugget, "range": result.range, "variance": result.variance}

@@ -1,4 +1,5 @@
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -52,6 +53,13 @@ _TABLES = {
     "nugget": ("data", "nugget"),
     "local": ("data", "variogram", "model", "fit", "local"),
 }
+
+
+def left_over(command: str, folder: Path, current: Iterable[Path]) -> list[str]:
+    """Files of an earlier run that could be taken for this one's."""
+    pattern = r"report\.html" + (r"|model(_\d+)?\.json|thresholds\.csv|cross\.csv" if command == "fit" else "")
+    known = {path.resolve() for path in current}
+    return sorted(p.name for p in folder.iterdir() if re.fullmatch(pattern, p.name) and p.resolve() not in known)
 
 
 def contents(outcome: Outcome, command: str, folder: Path, *, plots: bool) -> dict[Path, str | bytes]:

@@ -147,7 +147,7 @@ def _run_groups(
                 _run_on(work, part, subset)
             except InputError as error:
                 return error
-        part.outcome.title += f", {data.group_by} = {group}" if group else ""
+        part.outcome.title += f", {_grouping(data)} = {group}" if group else ""
         part.outcome.headline = {"samples": len(part.need_samples())} | part.outcome.headline
         return part.outcome
 
@@ -165,6 +165,10 @@ def _run_groups(
     _summarise(job.outcome, labels, results, data)
 
 
+def _grouping(data: Data) -> str:
+    return f"column {data.group_by}" if isinstance(data.group_by, int) else str(data.group_by)
+
+
 def _natural(label: str) -> tuple[float, str]:
     return (
         (float(label), "")
@@ -177,7 +181,7 @@ def _summarise(
     outcome: Outcome, labels: list[tuple[str, str]], results: list[Outcome | InputError], data: Data
 ) -> None:
     stems = [" ".join(filter(None, [group, variables if data.separate else ""])) for group, variables in labels]
-    names = [stem if data.group_by is None else f"{data.group_by} = {stem}" for stem in stems]
+    names = [stem if data.group_by is None else f"{_grouping(data)} = {stem}" for stem in stems]
     if all(isinstance(result, InputError) for result in results):
         raise InputError(f"every group failed; the first, {names[0]}: {results[0]}")
     rows: list[dict[str, object]] = []
@@ -192,7 +196,9 @@ def _summarise(
             warn(f"{name}: {warning}")
         rows.append(row | result.headline | {"folder": folder, "status": "ok"})
     header = [*dict.fromkeys(key for row in rows for key in row if key != "status"), "status"]
-    outcome.title = f"Results for {len(rows)} {'variables' if data.group_by is None else f'groups by {data.group_by}'}"
+    outcome.title = (
+        f"Results for {len(rows)} {'variables' if data.group_by is None else f'groups by {_grouping(data)}'}"
+    )
     outcome.files["summary.csv"] = csv_text(header, ([row.get(key) for key in header] for row in rows))
     shown = [key for key in header if not key[-1].isdigit() and any(row.get(key) not in (None, "") for row in rows)]
     shown = [key for key in shown if key != "folder" and (key != "variables" or data.separate)]

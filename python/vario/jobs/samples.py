@@ -112,7 +112,7 @@ def data_section(samples: Samples, data: Data) -> Section:
             if name
         ]
         notes.append(
-            "; ".join(extents) + ("" if samples.holes is None else f"; {len(np.unique(samples.holes)):,} holes") + "."
+            "; ".join(extents) + ("" if samples.holes is None else f"; holes: {len(np.unique(samples.holes)):,}") + "."
         )
     if samples.grid:
         realizations = len(samples) // int(np.prod(samples.grid))

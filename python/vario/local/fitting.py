@@ -63,6 +63,7 @@ def fit_local(
     values = semivariances(variograms)
     weights = point_weights(variograms.distance, values, variograms.pairs, options)
     pooled = _pooled(variograms, values, weights > 0, options)
+    common = entry_of(pooled, variograms.variable, variograms.variable, options)
     weights *= _direction_factors(pooled, options)[:, None]
     coverage = Coverage(pooled)
     with running(options.get("threads")):
@@ -82,7 +83,6 @@ def fit_local(
         if not len(usable):
             raise TooFewPoints("too few points at every anchor; widen `bandwidth`, add lags, or lower `min_pairs`")
         weights[usable] /= (counts * levels**2)[usable, None, None]
-        common = entry_of(pooled, variograms.variable, variograms.variable, options)
         units = np.array([unit_vector(azimuth, dip) for azimuth, dip, _ in variograms.lines])
         rows = np.concatenate(
             [variograms.distance[..., None] * units[:, None], values[..., None], weights[..., None]], axis=-1

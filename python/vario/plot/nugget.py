@@ -54,7 +54,7 @@ def _draw_implied_nuggets(ax: Axes, result: Nugget) -> None:
 def _draw_slopes(ax: Axes, result: Nugget) -> None:
     ranges = result.range * np.linspace(0.4, 3.0, 80)
     ax.axhline(0, color=GUIDE, linewidth=0.8)
-    ax.plot(ranges, [result.slope(trial) for trial in ranges], color=POINTS)
+    ax.plot(ranges, [result._slope(trial) for trial in ranges], color=POINTS)
     ax.axvline(result.range, color=MODEL)
     tidy(ax, "Range", "Slope of the implied nugget", "Slope against range")
 

@@ -69,7 +69,9 @@ def experimental(
     found: dict[int, list[Floats]] = {}
     with running(threads, None if progress is None else lambda _, share: progress(share)):
         if spatial := {at: direction for at, direction in enumerate(chosen) if not direction.down_hole}:
-            found |= _search(in_space(places[rows]), measurement, spatial, moments, client)
+            points = in_space(places[rows])
+            points = _as_gslib_holds(points, chosen) if measurement.convention == "gslib" else points
+            found |= _search(points, measurement, spatial, moments, client)
         if down_hole is not None:
             along = {at: _along_holes(direction) for at, direction in enumerate(chosen) if direction.down_hole}
             found |= _search(down_hole[0][rows], measurement, along, moments, client)
@@ -148,6 +150,13 @@ def _search(
     return {
         at: [table[end - size : end] for table in tables] for at, size, end in zip(directions, sizes, ends, strict=True)
     }
+
+
+def _as_gslib_holds(points: Floats, directions: Sequence[Direction]) -> Floats:
+    """In single precision, which settles the pairs on an edge, unless that blurs the lags as with UTM coordinates."""
+    with np.errstate(over="ignore"):
+        single = points.astype(np.float32).astype(np.float64)
+    return single if np.abs(single - points).max() <= 1e-4 * min(one.lag or 0 for one in directions) else points
 
 
 def _along_holes(direction: Direction) -> Direction:

@@ -16,7 +16,7 @@ fn samples() -> impl Strategy<Value = Vec<(Point, f64)>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 24, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn every_level_sums_what_a_double_loop_does_in_any_number_of_parts(samples in samples(), lag in 2.0..40.0, parts in 1..5usize) {

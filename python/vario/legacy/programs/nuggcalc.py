@@ -52,8 +52,8 @@ def read(lines: Lines) -> Parameters:
 def write(job: Job) -> Outputs:
     (name,) = job.need_samples().values
     result = nugget_of(job, name)
-    job.outcome.sections.append(Section("Nugget from composite variances", notes=result.summary().splitlines()))
-    header, *rows = (row.split(",") for row in result.csv().splitlines())
+    job.outcome.sections.append(Section("Nugget from composite variances", notes=result._summary().splitlines()))
+    header, *rows = (row.split(",") for row in result._csv().splitlines())
     table = Section("Composites", header, [[float(cell or "nan") for cell in row] for row in rows])
     made = composite(intervals_of(job), length=result.length * (job.config.nugget.composites or 1))
     columns: dict[str, Any] = {"DDHID": _hole_numbers(made.hole.tolist())}
@@ -61,7 +61,7 @@ def write(job: Job) -> Outputs:
     columns |= dict(zip(("x_mid", "y_mid", "z_mid"), coords.T, strict=False))
     columns |= {"from": made.start, "to": made.end, "length": made.length}
     columns[f"{name} grade" if name in columns else name] = made.values[name]
-    return {"summary": f"{result.summary()}\n\n{table}\n", "composites": geoeas_text(f"Composites of {name}", columns)}
+    return {"summary": f"{result._summary()}\n\n{table}\n", "composites": geoeas_text(f"Composites of {name}", columns)}
 
 
 def _hole_numbers(names: list[str]) -> list[float]:

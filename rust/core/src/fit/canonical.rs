@@ -6,7 +6,7 @@ use super::{Member, State};
 use crate::geometry::{angles_of, dot, principal_axes};
 
 impl Member {
-    /// Puts the longest axis first and the azimuth in [0, 180), as far as the limits allow.
+    /// Puts the longest axis first and the azimuth in [0, 180), as far as hard and soft limits allow.
     pub(super) fn turn_axes(&self, state: &mut State) {
         let (layout, count) = (&self.layout, self.layout.structures());
         let size = if layout.template.shared_angles { count.max(1) } else { 1 };
@@ -31,7 +31,10 @@ impl Member {
                 }
                 let x = layout.encode(&turned);
                 let axes = if layout.template.planar { 2 } else { 3 };
-                if turned.iter().zip(layout.geometries(&x)).all(|(wanted, got)| same(wanted, &got, axes)) {
+                let excess = |x: &[f64]| self.excesses(x, &state.coefficients[0]).map(|e| e * e).sum::<f64>();
+                if turned.iter().zip(layout.geometries(&x)).all(|(wanted, got)| same(wanted, &got, axes))
+                    && excess(&x) <= excess(&state.x) * (1.0 + 1e-9)
+                {
                     state.x = x;
                     break;
                 }

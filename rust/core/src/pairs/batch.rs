@@ -1,5 +1,5 @@
 use super::Window;
-use crate::geometry::{LEAF, Point};
+use crate::geometry::{LEAF, Point, Tree};
 use crate::simd::{Lanes, TINY, Vector};
 
 /// The most partners in a batch.
@@ -22,6 +22,7 @@ pub(crate) struct Partner {
 pub(crate) struct Batch<'a> {
     pub direction: usize,
     pub window: &'a Window,
+    pub tree: &'a Tree,
     pub rows: &'a Rows,
     /// The first sample of the leaf.
     pub start: usize,

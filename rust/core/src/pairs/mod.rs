@@ -10,6 +10,7 @@ mod screen;
 mod search;
 mod segments;
 mod selection;
+mod single_precision;
 mod sweep;
 mod view;
 mod window;

@@ -1,6 +1,6 @@
 //! What the box of a leaf says about all its pairs with a partner, before any of them is formed.
 
-use super::window::{Section, Window};
+use super::window::{Section, Wedge, Window};
 use crate::simd::{Lanes, Mask, TINY, Vector};
 
 /// Up to this multiple of the squared reach, summing pairs that lie beyond it is cheaper than packing the others.
@@ -48,9 +48,8 @@ pub(super) fn screen<S: Lanes>(
             }
             _ => ((plan_low, plan_high), (up_low, up_high)),
         };
-        let (plan, section) = (&window.plan, &window.section_wedge);
-        possible = possible & plan.holds(along_high, across_low) & section.holds(ahead_high, off_low);
-        whole = whole & plan.holds(along_low, across_high) & section.holds(ahead_low, off_high);
+        possible = possible & Wedge::both_hold(&window.outer, (along_high, across_low), (ahead_high, off_low));
+        whole = whole & Wedge::both_hold(&window.inner, (along_low, across_high), (ahead_low, off_high));
     }
     Verdict { nearest, farthest, possible, whole }
 }

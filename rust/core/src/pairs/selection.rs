@@ -1,5 +1,5 @@
 use super::batch::{Batch, PAIRS, PARTNERS, Partner};
-use super::window::{Section, Sense};
+use super::window::{Section, Sense, Wedge};
 use crate::geometry::LEAF;
 use crate::simd::{Buffer, Lanes, TINY, Vector, vectorized};
 
@@ -28,10 +28,11 @@ impl<S: Lanes> Selection<S> {
         match (batch.whole, batch.window.section) {
             (true, _) if batch.flat => vectorized!(simd, self.take_all(batch, true)),
             (true, _) => vectorized!(simd, self.take_all(batch, false)),
-            (_, Section::Open) => vectorized!(simd, self.test_each(batch, Section::Open)),
-            (_, Section::Level) => vectorized!(simd, self.test_each(batch, Section::Level)),
-            (_, Section::Steep) => vectorized!(simd, self.test_each(batch, Section::Steep)),
-            (_, Section::Oblique) => vectorized!(simd, self.test_each(batch, Section::Oblique)),
+            (_, section) if batch.window.judge.is_some() => vectorized!(simd, self.test_each(batch, section, true)),
+            (_, Section::Open) => vectorized!(simd, self.test_each(batch, Section::Open, false)),
+            (_, Section::Level) => vectorized!(simd, self.test_each(batch, Section::Level, false)),
+            (_, Section::Steep) => vectorized!(simd, self.test_each(batch, Section::Steep, false)),
+            (_, Section::Oblique) => vectorized!(simd, self.test_each(batch, Section::Oblique, false)),
         }
     }
 
@@ -47,9 +48,9 @@ impl<S: Lanes> Selection<S> {
     }
 
     #[inline(always)]
-    fn test_each(&mut self, batch: &Batch, section: Section) {
+    fn test_each(&mut self, batch: &Batch, section: Section, judged: bool) {
         let (simd, window) = (self.simd, batch.window);
-        let (plan_wedge, section_wedge) = (window.plan, window.section_wedge);
+        let (outer, inner) = (window.outer, window.inner);
         let (reach, tiny) = (Vector::splat(simd, window.segments.squared_reach()), Vector::splat(simd, TINY));
         let own_leaf = (batch.samples[0] as usize) < batch.start + LEAF;
         let out = self.squared.numbers_mut();
@@ -61,20 +62,31 @@ impl<S: Lanes> Selection<S> {
                 let (along2, across2, up2) = (along.mul_add(along, tiny), across.square(), up.square());
                 let plan2 = along2 + across2;
                 let squared = plan2 + up2;
-                let in_plan = squared.le(reach) & plan_wedge.holds(along2, across2);
-                let mut bits = match section {
-                    Section::Open => squared.le(reach),
-                    Section::Level => in_plan & section_wedge.holds(plan2, up2),
-                    Section::Steep => in_plan & section_wedge.holds(up2, plan2),
+                let in_section = match section {
+                    Section::Open | Section::Level => (plan2, up2),
+                    Section::Steep => (up2, plan2),
                     Section::Oblique => {
                         let (ahead, off) = window.in_section(along, plan2.root(), up);
-                        in_plan & section_wedge.holds(ahead.square(), off.square())
+                        (ahead.square(), off.square())
                     }
+                };
+                let mut bits = match section {
+                    Section::Open => squared.le(reach),
+                    _ => squared.le(reach) & Wedge::both_hold(&outer, (along2, across2), in_section),
                 }
                 .bits();
                 if own_leaf {
                     let earlier = partner.sample - batch.start + usize::from(window.self_pairs);
                     bits &= (((1u64 << earlier) - 1) >> row) as u8;
+                }
+                if judged && let Some(judge) = &window.judge {
+                    let mut doubtful = bits & !Wedge::both_hold(&inner, (along2, across2), in_section).bits();
+                    while doubtful != 0 {
+                        let lane = doubtful.trailing_zeros() as usize;
+                        let [from, to] = [batch.start + row + lane, partner.sample].map(|at| batch.tree.point(at));
+                        bits &= !(u8::from(!judge.accepts(from, to)) << lane);
+                        doubtful &= doubtful - 1;
+                    }
                 }
                 accepted[vector] = bits;
                 squared.compress(bits).store(out, count);

@@ -9,7 +9,7 @@ use super::view::{View, less};
 use super::window::Section;
 use super::{Search, Sink};
 use crate::Control;
-use crate::geometry::{Bounds, LEAF};
+use crate::geometry::{Bounds, LEAF, Tree};
 use crate::simd::{Lanes, ROUNDER, Vector};
 
 /// How many partners are screened before they are sorted.
@@ -46,6 +46,7 @@ pub(super) struct Sweep<'a> {
 /// The leaf and direction at hand.
 struct Place<'a> {
     view: View<'a>,
+    tree: &'a Tree,
     leaf: usize,
     direction: usize,
 }
@@ -64,7 +65,7 @@ impl<'a> Sweep<'a> {
         let bounds = Bounds::around(tree.samples(leaf).map(|sample| tree.point(sample)));
         self.find_near(leaf, &bounds);
         for (direction, window) in self.search.windows.iter().enumerate() {
-            let place = Place { view: View::new(simd, tree, leaf, &bounds, window), leaf, direction };
+            let place = Place { view: View::new(simd, tree, leaf, &bounds, window), tree, leaf, direction };
             self.pair_within(&place, sink);
             for at in (0..self.near.len()).step_by(S::F64_LANES) {
                 let (verdict, mut cells) = (self.screen_leaves(simd, &place.view, at), [[0.0; 8]; 2]);
@@ -249,7 +250,19 @@ impl Place<'_> {
     ) -> Batch<'b> {
         let (View { window, rows, flat, .. }, direction, Range { start: first, end: last }) =
             (&self.view, self.direction, span);
-        Batch { direction, window, rows, start: self.leaf * LEAF, places, samples, first, last, whole, flat: *flat }
+        Batch {
+            direction,
+            window,
+            tree: self.tree,
+            rows,
+            start: self.leaf * LEAF,
+            places,
+            samples,
+            first,
+            last,
+            whole,
+            flat: *flat,
+        }
     }
 }
 

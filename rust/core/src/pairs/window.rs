@@ -1,3 +1,4 @@
+use super::single_precision::{ROUNDING, SinglePrecision, widened};
 use super::{Convention, Direction, Segments, Tolerance};
 use crate::geometry::{Axes, principal_axes, sin_cos};
 use crate::simd::{Lanes, Mask, Vector};
@@ -9,6 +10,8 @@ pub(crate) struct Wedge {
     offset: f64,
     limit: f64,
 }
+
+type Offsets<S> = (Vector<S>, Vector<S>);
 
 impl Wedge {
     fn new(degrees: f64, bandwidth: f64, slack: f64, reach: f64) -> Self {
@@ -27,8 +30,14 @@ impl Wedge {
         self.offset.is_infinite() && self.limit.is_infinite()
     }
 
+    /// Each argument is a squared offset along the wedge and one off it.
     #[inline(always)]
-    pub fn holds<S: Lanes>(&self, along: Vector<S>, off: Vector<S>) -> Mask<S> {
+    pub fn both_hold<S: Lanes>([first, second]: &[Self; 2], plan: Offsets<S>, section: Offsets<S>) -> Mask<S> {
+        first.holds(plan) & second.holds(section)
+    }
+
+    #[inline(always)]
+    fn holds<S: Lanes>(&self, (along, off): Offsets<S>) -> Mask<S> {
         off.le(along.mul_add(off.like(self.slope), off.like(self.offset)).min(off.like(self.limit)))
     }
 }
@@ -57,8 +66,11 @@ pub(crate) enum Sense {
 /// A direction prepared for the search, in a frame of along, across and up.
 pub(crate) struct Window {
     pub frame: Axes,
-    pub plan: Wedge,
-    pub section_wedge: Wedge,
+    /// The tests in plan and in section that an accepted pair must pass, and those that are enough.
+    pub outer: [Wedge; 2],
+    pub inner: [Wedge; 2],
+    /// The judge of the pairs between the two. Without one, they are the same tests.
+    pub judge: Option<SinglePrecision>,
     pub section: Section,
     /// Sine and cosine of the dip within the frame.
     pub dip: (f64, f64),
@@ -77,24 +89,35 @@ impl Window {
         let reach = lags.count as f64 * lags.spacing + lags.tolerance;
         let slack = 2.0 * f64::EPSILON * magnitude + 1e-13 * reach;
         let wedge = |degrees, bandwidth| Wedge::new(degrees, bandwidth, slack + 2e-12 * reach, reach);
-        let (mut frame, plan, section_wedge, dip, senseless) = match direction.tolerance {
+        let (mut frame, tolerances, bandwidths, dip, senseless) = match direction.tolerance {
             Tolerance::Box { azimuth, horizontal_bandwidth, dip, vertical_bandwidth } => {
                 let sine_cosine = sin_cos(direction.dip);
                 let flat = sine_cosine.0 == 0.0 || dip >= 90.0 || convention == Convention::Gslib;
                 let frame = principal_axes([direction.azimuth, 0.0, 0.0]);
-                let wedges = (wedge(azimuth, horizontal_bandwidth), wedge(dip, vertical_bandwidth));
-                (frame, wedges.0, wedges.1, sine_cosine, azimuth >= 90.0 && flat)
+                (
+                    frame,
+                    [azimuth, dip],
+                    [horizontal_bandwidth, vertical_bandwidth],
+                    sine_cosine,
+                    azimuth >= 90.0 && flat,
+                )
             }
             // A cone is the test in section of a vertical direction, in a frame that stands on the cone's axis.
             Tolerance::Cone { cone, bandwidth } => {
                 let [axis, left, up] = principal_axes([direction.azimuth, direction.dip, 0.0]);
-                ([left, up, axis], wedge(90.0, f64::INFINITY), wedge(cone, bandwidth), (1.0, 0.0), cone >= 90.0)
+                ([left, up, axis], [90.0, cone], [f64::INFINITY, bandwidth], (1.0, 0.0), cone >= 90.0)
             }
         };
-        let section = if plan.is_open() && section_wedge.is_open() {
+        let judged = convention == Convention::Gslib && matches!(direction.tolerance, Tolerance::Box { .. });
+        let judge = judged.then(|| SinglePrecision::new([direction.azimuth, direction.dip], tolerances, bandwidths));
+        let [outer, inner] = [1.0, -1.0].map(|sign| {
+            let margin = if judged { sign * ROUNDING } else { 0.0 };
+            [0, 1].map(|at| wedge(widened(tolerances[at], margin), (bandwidths[at] + margin * reach).max(0.0)))
+        });
+        let section = if outer.iter().all(Wedge::is_open) {
             frame = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
             Section::Open
-        } else if dip.0 == 0.0 || section_wedge.is_open() {
+        } else if dip.0 == 0.0 || outer[1].is_open() {
             Section::Level
         } else if dip.1 == 0.0 {
             Section::Steep
@@ -108,7 +131,7 @@ impl Window {
         };
         let segments = Segments::new(&lags.intervals(convention, slack));
         let self_pairs = convention == Convention::Gslib;
-        Self { frame, plan, section_wedge, section, dip, sense, segments, slack, self_pairs }
+        Self { frame, outer, inner, judge, section, dip, sense, segments, slack, self_pairs }
     }
 
     pub fn is_senseless(&self) -> bool {
