@@ -73,7 +73,7 @@ def test_ctrl_c_exits_with_130_and_leaves_earlier_results_whole(tmp_path, groupi
     command = [sys.executable, "-m", "vario", "calc", config, "--out", tmp_path]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            assert "left" in process.stderr.readline()
+            assert "left" in next(line for line in process.stderr if not line.startswith("Reading"))
             process.send_signal(signal.SIGINT)
             # The whole search would take minutes, so any exit within this time is the interruption's.
             assert process.wait(timeout=15) == 130

@@ -107,6 +107,8 @@ def as_codes(labels: Table, rows: int, what: str) -> Integers:
     array = np.asarray(labels)
     if array.shape != (rows,):
         raise InputError(f"{what} has shape {array.shape}; give one label for each of the {rows} samples")
+    if array.dtype == np.int64 and (not rows or 0 <= array.min() <= array.max() < rows):
+        return np.ascontiguousarray(array)
     return np.unique(array.astype(str) if array.dtype.kind == "O" else array, return_inverse=True)[1].astype(np.int64)
 
 

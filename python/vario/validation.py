@@ -74,7 +74,8 @@ def cross_validate(
     (column,) = columns.values()
     rows = np.flatnonzero(~np.isnan(column))
     whole("the number of samples with a value", len(rows), 2, 2**32)
-    groups = None if holes is None else as_codes(holes, len(places), "holes")[rows]
+    present = rows if len(rows) < len(column) else slice(None)  # a slice copies nothing
+    groups = None if holes is None else as_codes(holes, len(places), "holes")[present]
     targets = np.arange(len(rows))
     if subsample is not None and whole("subsample", subsample, 1, 2**32) < len(rows):
         targets = np.sort(
@@ -82,9 +83,9 @@ def cross_validate(
         )
     search = {"count": whole("neighbours", neighbours, 1, MAX_NEIGHBOURS), "metric": _metric(model).tolist()}
     with running(threads):
-        points = in_space(places[rows])
+        points = in_space(places[present])
         kriged = _core.cross_validate(
-            runner("Cross-validation"), points, column[rows], groups, targets.tolist(), model._plain(), search
+            runner("Cross-validation"), points, column[present], groups, targets.tolist(), model._plain(), search
         )
     solved = ~np.isnan(kriged[:, 0])
     if not solved.any():

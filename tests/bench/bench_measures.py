@@ -23,7 +23,7 @@ def main():
         verdict(f"{name}: nine thresholds against one", nine, most=4, unit="x")
         six = seconds(np.c_[values, values**2, values**3]) / seconds(values)
         verdict(f"{name}: six variograms of three variables against one", six, most=4, unit="x")
-    for lags in (100, 500):
+    for lags in (100, 1000):
         (small, _), (large, megabytes) = (isolated(map_seconds, side, lags) for side in (1000, 2000))
         verdict(
             f"map to lag {lags}, 2,000 square ({large:.2f} s) against 1,000 square", large / small, most=5, unit="x"

@@ -32,7 +32,8 @@ def main():
             f"{name}: boitata {peer:.2f} s;", ", ".join(f"{k} {s:.3f} s ({peer / s:.0f}x)" for k, s in levels.items())
         )
         verdict("  times faster than boitata", peer / min(levels.values()), least=100)
-        one, two = (pair_rate(coords, values, options | {"threads": threads}, 7)[0] for threads in (1, 2))
+        turns = [[pair_rate(coords, values, options | {"threads": n}, 1)[0] for n in (1, 2)] for _ in range(25)]
+        one, two = np.min(turns, axis=0)
         verdict("  two threads against one", one / two, least=1.8)
     coords, values, options = workload("dense")
     clusters = coords[::100, None] + np.random.default_rng(0).normal(0, 5, (300, 100, 2))

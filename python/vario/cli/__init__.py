@@ -1,11 +1,16 @@
 """The command line. It parses, calls and prints; heavy modules are imported only by the command that needs them."""
 
+import gc
+import os
 import sys
 
 
 def main() -> None:
     from vario.errors import InputError
 
+    # Both shorten the start: imports make many objects and no garbage, and the core does its own threading.
+    gc.set_threshold(100_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal's encoding lacks is no reason to fail.
         getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")

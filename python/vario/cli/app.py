@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -112,6 +113,11 @@ def _run(
     folder = out or path.with_name(f"{path.stem}_results")
     with connected(scheduler) as client, progress(quiet) as listener, located(path):
         outcome = run_command(command, config, threads=threads, listener=listener, client=client)
+    # At a terminal, the results show while the figures are drawn; a script sees none unless the run succeeds.
+    summary = "" if quiet else f"{joined(outcome.sections)}\n\n"
+    if sys.stdout.isatty():
+        print(summary, end="", flush=True)
+        summary = ""
     files = contents(outcome, command, folder, plots=not no_plots)
     inputs = [path, *config.inputs()]
     write_files(files, inputs)
@@ -122,5 +128,5 @@ def _run(
             *(file.name for file in files if file.parent == folder),
             *(["a folder per group"] if outcome.parts else []),
         ]
-        print(f"{joined(outcome.sections)}\n\nWritten to {folder}: {', '.join(names)}", flush=True)
+        print(f"{summary}Written to {folder}: {', '.join(names)}", flush=True)
     print_warnings(outcome.warnings)

@@ -32,12 +32,13 @@ class _Progress:
         # The estimate starts when the count does: building the tree comes first and is not counted.
         self.moving = now if share == 0 or self.started == now else self.moving
         self.share = share
-        if now - self.started < PATIENCE or not (self.terminal or (share > 0 and share >= self.shown + 0.1)):
+        settled = share > 0 and now - self.moving > PATIENCE / 2
+        if now - self.started < PATIENCE or not (self.terminal or (settled and share >= self.shown + 0.1)):
             return
         left = (now - self.moving) * (1 - share) / share if share else 0.0
         estimate = f"{left:.0f} s" if left < 120 else f"{left / 60:.0f} min" if left < 7200 else f"{left / 3600:.1f} h"
-        line = f"{stage}: {share:.0%}, about {estimate} left" if share else f"{stage}: {now - self.started:.0f} s"
-        if stage == "Pairs" and left > 600:
+        line = f"{stage}: {share:.0%}, about {estimate} left" if settled else f"{stage}: {now - self.started:.0f} s"
+        if stage == "Pairs" and settled and left > 600:
             line += " (fewer lags or `data.subsample` would be quicker)"
         print(f"\r{line}\x1b[K" if self.terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
         self.shown = share

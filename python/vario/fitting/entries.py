@@ -60,7 +60,7 @@ class Member:
 
 
 def check_variogram_options(options: FitOptions, variables: Sequence[str]) -> None:
-    for own in options.get("variograms", ()):
+    for own in options.get("variograms") or ():
         check_keys("a variogram's limits", own, VariogramOptions)
         for name in (own.get("tail"), own.get("head", own.get("tail"))):
             require_choice("in a variogram's limits, the variable", name, variables)
@@ -81,7 +81,7 @@ def entry_of(weighted: Sequence[Weighted], tail: str, head: str, options: FitOpt
             "widen the lags, lower `min_pairs` or check the preferences"
         )
     wanted: dict[str, Any] = {name: options.get(name) for name in ("sill", "nugget")} if tail == head else {}
-    for limits in options.get("variograms", ()):
+    for limits in options.get("variograms") or ():
         if {limits.get("tail"), limits.get("head", limits.get("tail"))} == {tail, head}:
             wanted |= limits
     if isinstance(wanted.get("sill"), str) and wanted["sill"] == "variance":

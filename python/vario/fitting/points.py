@@ -35,6 +35,8 @@ def point_weights(distance: Floats, value: Floats, pairs: Floats, options: FitOp
     schemes, least = options.get("weights", DEFAULT_WEIGHTS), options.get("min_pairs", DEFAULT_MIN_PAIRS)
     if not isinstance(least, Real) or not float(least) >= 0:
         raise InputError(f"min_pairs is {least!r}; give 0 or more")
+    if not isinstance(schemes, Sequence):
+        raise InputError(f'weights is {schemes!r}; give a list of "pairs" and "inverse_distance", or [] for equal ones')
     used = (distance > 0) & ~np.isnan(value) & (pairs >= least) & (pairs > 0)
     weights = used.astype(np.float64)
     for scheme in dict.fromkeys([schemes] if isinstance(schemes, str) else schemes):
@@ -51,7 +53,7 @@ def weigh(curves: Curve | Sequence[Curve], options: FitOptions) -> list[Weighted
     _check_measures(given)
     numbers = direction_numbers(given)
     factors = np.ones(len(given))
-    for preference in options.get("preferences", ()):
+    for preference in options.get("preferences") or ():
         factors *= _preference_factors(preference, given, numbers)
     weighted = [
         Weighted(curve, factor * point_weights(curve.distance, curve.value, curve.pairs.astype(np.float64), options))

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from vario.arrays import whole
-from vario.errors import InputError, located, require_choice
+from vario.errors import InputError, located
 from vario.io.output import PathLike, csv_text, unguarded
 from vario.variography.curves import MOMENTS, Curve, Curves, direction_numbers
-from vario.variography.directions import Direction, Scope
+from vario.variography.directions import Direction
 
 if TYPE_CHECKING:
     from vario.io.table import TableFile
@@ -90,5 +90,4 @@ def _curve(columns: dict[str, Any]) -> Curve:
         first = columns[name][0].item() if name in columns else ""
         if first != "" and first == first:
             fields[name] = int(first) if name == "realization" else first
-    require_choice("the scope", fields.get("scope", "directional"), get_args(Scope))
     return Curve(**fields)

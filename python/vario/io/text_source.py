@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from vario.io.decoding import END_OF_FILE, open_text
 from vario.io.layout import FOOT_ROWS
 from vario.io.source import Block, Row, Source
+from vario.runtime import runner
 
 CHUNK_CHARACTERS = 1 << 18
 BLANKS = " "
@@ -41,12 +42,13 @@ class TextSource(Source):
         with open_text(self.path, self.encoding) as file:
             for _ in islice(file, self.first_line - 1):
                 pass
-            line = self.first_line
+            line, size, report = self.first_line, self.path.stat().st_size, runner("Reading")[1]
             for lines, last in self._chunks(file):
                 # The last chunk may end in a footer, which only the plain path knows.
                 block = None if last else self.fast_block(lines, line, numbers, labels)
                 yield block or Block.of(self.rows(lines, line, last=last), numbers, labels)
                 line += len(lines)
+                report(file.buffer.tell() / size)
 
     def _chunks(self, file: TextIO) -> Iterator[tuple[list[str], bool]]:
         lines = self._whole_rows(file)

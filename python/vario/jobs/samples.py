@@ -107,7 +107,7 @@ def data_section(samples: Samples, data: Data) -> Section:
     notes = []
     if samples.coords is not None:
         extents = [
-            f"{name} {low:.7g} to {high:.7g}"
+            f"{name} {low + 0:.7g} to {high + 0:.7g}"
             for name, low, high in zip(samples.axes, samples.coords.min(0), samples.coords.max(0), strict=True)
             if name
         ]

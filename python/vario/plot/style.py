@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
@@ -41,7 +42,7 @@ def tidy(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
     ax.tick_params(labelsize=8.5)
     ax.set_xlabel(plain(x), fontsize=9.5)
     ax.set_ylabel(plain(y), fontsize=9.5)
-    ax.set_title(plain(title), fontsize=10, loc="left")
+    ax.set_title(plain(title), fontsize=10, loc="left", y=1.0)  # a given height saves measuring for one
 
 
 def logarithmic(ax: Axes, which: Literal["x", "y"]) -> None:
@@ -81,5 +82,6 @@ def rendered(save: Callable[[io.BytesIO], object]) -> bytes:
 
 
 def png(figure: Figure) -> bytes:
-    dpi = min(150.0, 4000 / max(figure.get_size_inches()))
-    return rendered(lambda buffer: figure.savefig(buffer, format="png", dpi=dpi))
+    figure.set_dpi(min(150.0, 4000 / max(figure.get_size_inches())))
+    # `savefig` would draw the figure twice.
+    return rendered(FigureCanvasAgg(figure).print_png)

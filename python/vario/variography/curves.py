@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, get_args, overload
 
 import numpy as np
 
@@ -49,6 +49,7 @@ class Curve(Result):
 
     def __post_init__(self) -> None:
         require_choice("the measure", self.measure, MEASURES)
+        require_choice("the scope", self.scope, get_args(Scope))
         names = [name for name in ("distance", "value", "pairs", *MOMENTS) if getattr(self, name) is not None]
         arrays = {name: as_floats(getattr(self, name), name).copy() for name in names}
         if any(array.shape != (arrays["distance"].size,) or np.isinf(array).any() for array in arrays.values()):

@@ -26,7 +26,7 @@ def _correlations(
     size = [
         _fast_length(block + lag * (1 if block == n else 2)) for block, lag, n in zip(sides, lags, shape, strict=True)
     ]
-    spectra: list[np.ndarray] = [np.zeros(1)] * len(wanted)
+    spectra = [np.zeros((size[0] // 2 + 1, *size[1:]), np.complex128) for _ in wanted]
     for corner in product(*(range(0, n, block) for n, block in zip(shape, sides, strict=True))):
         inner = tuple(slice(low, low + block) for low, block in zip(corner, sides, strict=True))
         outer = [
@@ -35,14 +35,16 @@ def _correlations(
         ]
         # The cells before the block wrap around to the end, where negative offsets look for them.
         places = np.ix_(*(cells - low for cells, low in zip(outer, corner, strict=True)))
-        first = [np.fft.rfftn(array[inner], size[::-1], axes[::-1]).conj() for array in starts]
-        second, padded = [], np.zeros(size)
-        for array in ends:
-            padded[places] = array[tuple(slice(cells[0], cells[-1] + 1) for cells in outer)]
-            second.append(np.fft.rfftn(padded, size[::-1], axes[::-1]))
-        spectra = [spectrum + first[i] * second[j] for spectrum, (i, j) in zip(spectra, wanted, strict=True)]
+        for end in sorted({j for _, j in wanted}):
+            padded = np.zeros(size)
+            padded[places] = ends[end][tuple(slice(cells[0], cells[-1] + 1) for cells in outer)]
+            second = np.fft.rfftn(padded, size[::-1], axes[::-1])
+            del padded  # for a wide map, each of these arrays is larger than the grid
+            for at in (at for at, (_, j) in enumerate(wanted) if j == end):
+                spectra[at] += np.fft.rfftn(starts[wanted[at][0]][inner], size[::-1], axes[::-1]).conj() * second
+            del second
     offsets = np.ix_(*(np.arange(-lag, lag + 1) for lag in lags))
-    return [np.fft.irfftn(spectrum, size[::-1], axes[::-1])[offsets] for spectrum in spectra]
+    return [np.fft.irfftn(spectra.pop(0), size[::-1], axes[::-1])[offsets] for _ in wanted]
 
 
 def fourier_sums(tail: Floats, head: Floats, measure: str, lags: Sequence[int]) -> tuple[Floats, list[float]]:
@@ -53,17 +55,17 @@ def fourier_sums(tail: Floats, head: Floats, measure: str, lags: Sequence[int]) 
     cross, centres = measure == "cross_semivariogram", [float(np.nanmean(tail)), float(np.nanmean(head))]
     present = [~np.isnan(tail), ~np.isnan(head)]
     present = [present[0] & present[1]] * 2 if cross else present
-    t, h = (
-        np.where(mask, values - centre, 0.0)
-        for mask, values, centre in zip(present, (tail, head), centres, strict=True)
-    )
-    starts = [present[0].astype(np.float64), t, t * t]
+    t = np.where(present[0], tail - centres[0], 0.0)
+    h = t if tail is head else np.where(present[1], head - centres[1], 0.0)
+    starts = [present[0].astype(np.float64), t, t * t, *([t * h] if cross else [])]
     ends = starts if tail is head else [present[1].astype(np.float64), h, h * h]
-    wanted = [(0, 0), (1, 1), (1, 0), (0, 1), (2, 0), (0, 2), *([(3, 0)] if cross else [])]
-    found = _correlations([*starts, t * h] if cross else starts, ends, wanted, lags)
-    count, term, sum_t, sum_h, sum_t2, sum_h2 = np.rint(found[0]), *found[1:6]
+    wanted = [(0, 0), (1, 1), (1, 0), (2, 0), *([(3, 0)] if cross else []), *([] if tail is head else [(0, 1), (0, 2)])]
+    found = _correlations(starts, ends, wanted, lags)
+    count, term, sum_t, sum_t2 = np.rint(found[0]), *found[1:4]
+    # The heads of one variable at an offset are its tails at the opposite one.
+    sum_h, sum_h2 = (np.flip(sum_t), np.flip(sum_t2)) if tail is head else found[-2:]
     if cross:
-        term = found[6] + np.flip(found[6]) - term - np.flip(term)
+        term = found[4] + np.flip(found[4]) - term - np.flip(term)
         sum_t, sum_h, sum_t2, sum_h2 = (0.5 * (sums + np.flip(sums)) for sums in (sum_t, sum_h, sum_t2, sum_h2))
     elif measure in ("semivariogram", "general_relative"):
         shift = centres[0] - centres[1]

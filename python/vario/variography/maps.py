@@ -176,7 +176,8 @@ def grid_maps(
         if measurement.convention == "native":
             sums[tuple(reach)] = 0.0
         beyond = [(count - lag, count - lag) for count, lag in zip(counts, reach, strict=True)]
-        maps.append(_map_of(planned, np.pad(sums, [*beyond, (0, 0)]), centres, sizes, min_pairs))
+        sums = sums if counts == reach else np.pad(sums, [*beyond, (0, 0)])
+        maps.append(_map_of(planned, sums, centres, sizes, min_pairs))
     return maps
 
 

@@ -93,6 +93,8 @@ class Measurement:
         self._variances: list[float] = []
         self.columns: list[Floats] = []
         statistics = options.get("statistics") or _statistics(variables, options)
+        if not all(isinstance(statistic, Statistic) for statistic in statistics):
+            raise InputError(f"statistics is {statistics!r:.80}; give a list of vario.Statistic")
         self.planned = [planned for statistic in statistics if (planned := self._plan(statistic))]
         if not self.planned:
             raise InputError("every indicator is constant; choose thresholds or categories that split the values")

@@ -31,9 +31,7 @@ pub fn slices<'a>(columns: &'a [Column]) -> PyResult<Vec<&'a [f64]>> {
     columns.iter().map(|column| Ok(column.as_slice()?)).collect()
 }
 
-pub fn table<'py, T: Pod>(py: Python<'py>, rows: &[T]) -> PyResult<NewTable<'py>> {
-    bytemuck::cast_slice::<T, f64>(rows)
-        .to_vec()
-        .into_pyarray(py)
-        .reshape([rows.len(), size_of::<T>() / size_of::<f64>()])
+pub fn table<'py, T: Pod>(py: Python<'py>, rows: Vec<T>) -> PyResult<NewTable<'py>> {
+    let shape = [rows.len(), size_of::<T>() / size_of::<f64>()];
+    bytemuck::cast_vec::<T, f64>(rows).into_pyarray(py).reshape(shape)
 }

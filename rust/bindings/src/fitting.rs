@@ -76,5 +76,5 @@ pub fn cross_validate<'py>(
     let groups = groups.as_ref().map(|groups| groups.as_slice()).transpose()?;
     let work =
         |control: &_| kriging::cross_validate(points, values, groups, &targets, &model.0, &neighbourhood.0, control);
-    table(py, &runner.run(work)?)
+    table(py, runner.run(work)?)
 }

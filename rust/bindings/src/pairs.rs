@@ -30,7 +30,7 @@ pub fn directional_sums<'py>(
         let experiment = Experiment::new(points, &columns, &plan.0, control)?;
         Ok((experiment.sums(part.0, part.1, control)?, experiment.centres().to_vec()))
     })?;
-    Ok((table(py, &sums)?, centres))
+    Ok((table(py, sums)?, centres))
 }
 
 #[pyfunction]
@@ -45,7 +45,7 @@ pub fn grid_sums<'py>(
     let columns = slices(&columns)?;
     let (sums, centres) =
         runner.run(|control| estimator::grid_sums(shape, &columns, &variograms.0, &offsets, control))?;
-    Ok((table(py, &sums)?, centres))
+    Ok((table(py, sums)?, centres))
 }
 
 #[pyfunction]
@@ -61,13 +61,13 @@ pub fn map_sums<'py>(
     let (py, points, columns) = (points.py(), rows(&points)?, slices(&columns)?);
     let (sums, centres) =
         runner.run(|control| estimator::map_sums(points, &columns, &variogram.0, cell, lags, convention.0, control))?;
-    Ok((table(py, &sums)?, centres))
+    Ok((table(py, sums)?, centres))
 }
 
 #[pyfunction]
 pub fn estimates<'py>(measure: Plain<Measure>, sums: Table<'py>, centres: [f64; 2]) -> PyResult<NewTable<'py>> {
     let estimates: Vec<_> = rows::<Sums>(&sums)?.iter().map(|sums| measure.0.estimate(sums, centres)).collect();
-    table(sums.py(), &estimates)
+    table(sums.py(), estimates)
 }
 
 #[pyfunction]
@@ -96,7 +96,7 @@ pub fn local_variograms<'py>(
     let (py, points, values, anchors) = (points.py(), rows(&points)?, values.as_slice()?, rows(&anchors)?);
     let work =
         |control: &_| local::local_variograms(points, values, anchors, bandwidth, measure.0, &directions.0, control);
-    table(py, &runner.run(work)?)
+    table(py, runner.run(work)?)
 }
 
 #[pyfunction]
