@@ -17,13 +17,14 @@ def turn(a, b):
     return np.abs((a - b + 90) % 180 - 90)
 
 
-def test_a_drifting_nugget_and_range_are_recovered():
+@pytest.mark.parametrize("unit_sill", [False, True])
+def test_a_drifting_nugget_and_range_are_recovered(unit_sill):
     """One transect's errors are mostly those of its own sample, so the bounds are on the root mean square of many."""
     squares = []
     for seed in range(20):
         x, values, truth = drifting_transect(np.random.default_rng(seed))
-        local = vario.local_variograms(x, values, bandwidth=200, spacing=10, lag=1, lags=40, standardize=True)
-        found = vario.fit_local(local, structures=["exponential"], sill=1.0).parameters
+        local = vario.local_variograms(x, values, bandwidth=200, spacing=10, lag=1, lags=40, standardize=unit_sill)
+        found = vario.fit_local(local, structures=["exponential"], sill=1.0 if unit_sill else None).parameters
         nugget, reach = truth(local.anchors[:, 0])
         squares.append(np.mean([(found["nugget"] - nugget) ** 2, np.log(found["range_major_1"] / reach) ** 2], axis=1))
     errors = np.sqrt(np.mean(squares, axis=0))

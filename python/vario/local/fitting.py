@@ -24,9 +24,9 @@ from vario.model import ANGLES, Model, model_from_plain
 from vario.runtime import running
 from vario.variography.directions import unit_vector
 
-STRENGTHS = {"contributions": 50.0, "ranges": 1.0}
-"""With weights of 1, it costs as much as 1 % more misfit if, over one bandwidth, a log-range changes by 0.1 or a share
-of the sill by 0.014. Shares are noisier than ranges for what they vary."""
+STRENGTHS = {"contributions": 50.0, "ranges": 4.0}
+"""With weights of 1, it costs as much as 1 % more misfit if, over one bandwidth, a log-range changes by 0.05 or a
+share of the sill by 0.014. Shares are noisier than ranges for what they vary."""
 ALLOWANCE = 0.07
 """Unless the weights are given, they are eased until smoothing adds at most this share to the misfit."""
 PUBLISHED_ITERATIONS = 10_000
