@@ -51,7 +51,7 @@ class ModelTable(Ratios):
     nugget: Nugget = None
     """A parameter, or "composites" or "down_hole" to fix it from the drillholes."""
     range: Parameter = None
-    """Limits on all finite ranges; by default half the first point's distance to five times the last one's."""
+    """Limits on all finite ranges; by default half the nearest point's distance to five times the farthest one's."""
     isotropic: bool = False
     """Each structure has the same range along all axes."""
     angles: Literal["shared", "independent"] | None = None
