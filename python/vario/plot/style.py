@@ -42,7 +42,7 @@ def tidy(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
     ax.tick_params(labelsize=8.5)
     ax.set_xlabel(plain(x), fontsize=9.5)
     ax.set_ylabel(plain(y), fontsize=9.5)
-    ax.set_title(plain(title), fontsize=10, loc="left", y=1.0)  # a given height saves measuring for one
+    ax.set_title(plain(title), fontsize=10, loc="left")
 
 
 def logarithmic(ax: Axes, which: Literal["x", "y"]) -> None:
