@@ -57,7 +57,9 @@ impl Multistart<'_> {
             elite = self.explore((0..6 * size).map(vary).collect(), elite.clone());
             idle = if elite[0].misfit < before * (1.0 - 1e-4) { 0 } else { idle + 1 };
         }
-        elite[0] = self.polish(&elite[0].state, Some(&elite[0]));
+        if !self.control.is_cancelled() {
+            elite[0] = self.polish(&elite[0].state, Some(&elite[0]));
+        }
         elite
     }
 
@@ -80,10 +82,12 @@ impl Multistart<'_> {
     /// Descends roughly from every start and closely from the best few, and merges the minima into `elite`.
     fn explore(&self, starts: Vec<Start>, mut elite: Vec<Candidate>) -> Vec<Candidate> {
         let keep = (starts.len() / 6).max(3);
-        let mut rough: Vec<_> = starts.into_par_iter().map(|start| self.descend(start, None, ROUGH)).collect();
+        // A cancelled search still yields one minimum, so that its callers need no case of their own.
+        let wanted = starts.into_par_iter().enumerate().filter(|(at, _)| *at == 0 || !self.control.is_cancelled());
+        let mut rough: Vec<_> = wanted.map(|(_, start)| self.descend(start, None, ROUGH)).collect();
         rough.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
         rough.dedup_by(|later, earlier| later.misfit <= earlier.misfit * (1.0 + 1e-5));
-        rough.truncate(keep);
+        rough.truncate(if self.control.is_cancelled() { 1 } else { keep });
         let closely =
             |near: &Candidate| self.descend((near.state.types.clone(), near.state.x.clone()), Some(near), CLOSE);
         elite.par_extend(rough.par_iter().map(closely));

@@ -92,6 +92,8 @@ impl Search {
             }
             Ok(sink.take())
         };
-        chosen.into_par_iter().with_max_len(4).map_init(|| (Sweep::new(self), new_sink()), sweep_tile).collect()
+        // Tiles that share scratch cannot be stolen, which would leave a thread idle at the end of a short search.
+        let together = (chosen.len() / 256).max(1);
+        chosen.into_par_iter().with_max_len(together).map_init(|| (Sweep::new(self), new_sink()), sweep_tile).collect()
     }
 }
