@@ -33,8 +33,8 @@ def main():
         )
         verdict("  times faster than boitata", peer / min(levels.values()), least=100)
         turns = [[pair_rate(coords, values, options | {"threads": n}, 1)[0] for n in (1, 2)] for _ in range(25)]
-        one, two = np.min(turns, axis=0)
-        verdict("  two threads against one", one / two, least=1.8)
+        # Each ratio is of two runs in a row, so that the machine's drift cancels.
+        verdict("  two threads against one", np.median([one / two for one, two in turns]), least=1.8)
     coords, values, options = workload("dense")
     clusters = coords[::100, None] + np.random.default_rng(0).normal(0, 5, (300, 100, 2))
     others = {
