@@ -100,6 +100,17 @@ def test_a_stiffer_penalty_keeps_parameters_nearer_their_limits(plane, method):
     assert ratios[2] > 0.69
 
 
+def test_a_penalty_also_softens_the_limits_of_the_nugget(plane):
+    options = {"structures": ["exponential"], "nugget": (0.4, 0.6)}
+    hard, soft = (vario.fit_local(plane, penalty=penalty, **options).parameters["nugget"] for penalty in (None, 1e-7))
+    assert np.median(soft) < 0.2 and hard.min() >= 0.4 - 1e-12
+
+
+def test_preferences_that_leave_no_point_are_refused(plane):
+    with pytest.raises(vario.InputError, match="no point has a weight"):
+        vario.fit_local(plane, preferences=[{"weight": 0}])
+
+
 def test_axes_do_not_trade_places_against_soft_limits(plane):
     options = {"structures": [{"type": "exponential", "minor_ratio": (1.5, 6.0)}], "penalty": 10}
     result = vario.fit_local(plane, **options)

@@ -8,6 +8,7 @@ import numpy as np
 
 from vario import _core
 from vario.arrays import Floats
+from vario.errors import InputError
 from vario.fitting.options import FREE, Limit, fixed
 from vario.fitting.points import Weighted
 from vario.variography.directions import angles_along, unit_vector
@@ -24,6 +25,8 @@ _LEVEL = math.sin(math.radians(5))
 class Coverage:
     def __init__(self, weighted: Sequence[Weighted]) -> None:
         used = [w for w in weighted if w.weights.any()]
+        if not used:
+            raise InputError("no point has a weight above 0; check the preferences and `min_pairs`")
         self.scopes = {w.curve.scope for w in used}
         self.first = unit_vector(used[0].curve.azimuth, used[0].curve.dip)
         self.lines: list[Floats] = []

@@ -59,11 +59,11 @@ def fit_local(
         raise InputError(f"penalty is {penalty!r}; give 0 or more, or leave it out for hard limits")
     check_variogram_options(options, [variograms.variable])
     priors = prior_limits(prior, len(variograms.anchors))
-    options = cast(FitOptions, options | {ANGLES[axis]: "free" for axis in priors})
+    given = start_model(options)
+    options = cast(FitOptions, options | {"start": given} | {ANGLES[axis]: "free" for axis in priors})
     values = semivariances(variograms)
     weights = point_weights(variograms.distance, values, variograms.pairs, options)
     pooled = _pooled(variograms, values, weights > 0, options)
-    common = entry_of(pooled, variograms.variable, variograms.variable, options)
     weights *= _direction_factors(pooled, options)[:, None]
     coverage = Coverage(pooled)
     with running(options.get("threads")):
@@ -83,6 +83,7 @@ def fit_local(
         if not len(usable):
             raise TooFewPoints("too few points at every anchor; widen `bandwidth`, add lags, or lower `min_pairs`")
         weights[usable] /= (counts * levels**2)[usable, None, None]
+        common = entry_of(pooled, variograms.variable, variograms.variable, options)
         units = np.array([unit_vector(azimuth, dip) for azimuth, dip, _ in variograms.lines])
         rows = np.concatenate(
             [variograms.distance[..., None] * units[:, None], values[..., None], weights[..., None]], axis=-1
@@ -105,7 +106,7 @@ def fit_local(
                 },
             }
         solutions = run_core(members, structures, template, coupling, start, method, options)
-        global_model = start_model(options) or model_from_plain(overall.solutions[0]["model"], [variograms.variable])
+        global_model = given or model_from_plain(overall.solutions[0]["model"], [variograms.variable])
         return _assembled(variograms, usable, solutions, global_model, weights, [*template.notes] if not priors else [])
 
 
