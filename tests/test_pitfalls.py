@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import vario
-from commands import field, read_table, scattered, vario_command, write_table
 from reference import exact_curves, model_of, unit
+from support import field, read_table, scattered, vario_command, write_table
 from vario import Direction
 
 pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")

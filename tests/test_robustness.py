@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import vario
-from commands import field, read_table, scattered, vario_command, write_table
+from support import field, read_table, scattered, vario_command, write_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and fork")

@@ -11,7 +11,7 @@ else:
     # Loaded on first use, so that the command line starts without NumPy.
     def __getattr__(name: str) -> object:
         if name == "__version__":
-            return _import_module("vario._core").VERSION
+            return _import_module("vario.engine").VERSION
         if name == "__all__" or not name.startswith("_"):
             public = _import_module("vario._public")
             if name == "__all__" or name in getattr(public, "__all__", ()):

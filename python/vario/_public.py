@@ -1,16 +1,15 @@
 """The public names. Adding one is a promise to keep it."""
 
+from vario.base.errors import InputError, VarioWarning
+from vario.commands.init import Starter, init
 from vario.compositing_nugget import Nugget, nugget
-from vario.defaults.starter import Starter, init
-from vario.drillholes import Intervals, composite, desurvey
-from vario.errors import InputError, VarioWarning
 from vario.export.formats import export_model
 from vario.export.gstlearn import to_gstlearn
 from vario.export.gstools import to_gstools
 from vario.export.pykrige import to_pykrige
 from vario.fitting.indicators import CrossFit, IndicatorFit, fit_indicators, roughness
+from vario.fitting.maps import VariogramMap, variogram_map, variogram_map_grid
 from vario.fitting.single import Fit, fit
-from vario.io.points import load_curves
 from vario.legacy.conversion import Conversion, convert
 from vario.legacy.writing import save_gamv2004
 from vario.local.files import load_local_variograms
@@ -20,16 +19,17 @@ from vario.local.places import correlated_perturbations
 from vario.local.result import LocalFit
 from vario.local.variograms import LocalVariograms, local_variograms
 from vario.model import Model, Structure, load_model
-from vario.psd import is_psd, nearest_psd
-from vario.transforms import normal_scores
-from vario.validation import CrossValidation, cross_validate
+from vario.model.psd import is_psd, nearest_psd
+from vario.samples.drillholes import Intervals, composite, desurvey
+from vario.samples.transforms import normal_scores
+from vario.validation.kriging import CrossValidation, cross_validate
 from vario.variography.curves import Curve, Curves
 from vario.variography.directions import Direction
 from vario.variography.grids import experimental_grid
-from vario.variography.maps import VariogramMap, variogram_map, variogram_map_grid
 from vario.variography.measures import Statistic
 from vario.variography.scatter import Cloud, cloud
 from vario.variography.scattered import experimental
+from vario.variography.stored import load_curves
 
 __all__ = [
     "Cloud",

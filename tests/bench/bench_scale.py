@@ -18,7 +18,7 @@ def short_rate(count):
 
 
 def fit_file(config):
-    from commands import vario_command
+    from support import vario_command
 
     return timed(lambda: vario_command("fit", config, "--no-plots", "--quiet"), 1)[0]
 

@@ -13,8 +13,8 @@ import matplotlib.pyplot as plt
 import pytest
 
 import vario
-from commands import vario_command
 from docs import config_page
+from support import vario_command
 from vario.config.reading import parse_config
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import vario
-from commands import field, read_table, scattered, vario_command, write_table
 from export.cases import CROSSED, LMC, nested_unlike, random_lags, singles
+from support import field, read_table, scattered, vario_command, write_table
 from vario import InputError, Model, Structure, VarioWarning
-from vario.export.gslib import CODES
+from vario.model.gslib_block import CODES
 
 
 def numbers(block):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import vario
 from vario.config.reading import parse_config
-from vario.legacy.lines import Line
+from vario.formats.fortran import Line
 
 TEXTS = {path.stem: path.read_text() for path in sorted(Path(__file__).with_name("parameters").iterdir())}
 

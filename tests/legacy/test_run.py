@@ -9,7 +9,7 @@ import pytest
 from pypdf import PdfReader
 
 import vario
-from vario.io.table import open_table
+from vario.formats.table import open_table
 
 THREE = [vario.Direction(), vario.Direction(azimuth=90), vario.Direction.vertical()]
 

@@ -27,7 +27,8 @@ def python():
         yield f"python {name}"
         if inspect.isfunction(thing) or thing in made_by_users:
             yield from arguments(name, thing)
-        members = {*vars(thing), *thing.__annotations__} if inspect.isclass(thing) else ()
+        bases = [base for base in getattr(thing, "__mro__", ()) if base.__module__.startswith("vario")]
+        members = {member for base in bases for member in (*vars(base), *base.__annotations__)}
         for member in (member for member in members if not member.startswith("_")):
             yield f"python {name}.{member}"
             if callable(method := getattr(thing, member, None)):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import vario
-from commands import read_table, vario_command
 from releases.surface import surface
+from support import read_table, vario_command
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)

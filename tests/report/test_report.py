@@ -12,9 +12,9 @@ from matplotlib.image import imread
 from matplotlib.text import Text
 
 import vario
-from commands import field, holes, read_table, scattered, vario_command, write_table
+from support import field, holes, read_table, scattered, vario_command, write_table
+from vario.commands.running import run_command
 from vario.config.reading import load_config
-from vario.jobs.running import run_command
 
 NAMES = ["<script>", "=1+1", "$x^$", "../a"]
 

@@ -6,7 +6,7 @@ import sys
 
 
 def main() -> None:
-    from vario.errors import InputError
+    from vario.base.errors import InputError
 
     # Both shorten the start: imports make many objects and no garbage, and the core does its own threading.
     gc.set_threshold(100_000)
@@ -27,7 +27,7 @@ def main() -> None:
 
 
 def _fail(message: str) -> None:
-    from vario.text import printable
+    from vario.base.text import printable
 
     print("error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
     sys.exit(2)

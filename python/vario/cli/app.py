@@ -18,7 +18,7 @@ app = typer.Typer(
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from vario._core import VERSION
+        from vario.engine import VERSION
 
         print(f"vario {VERSION}")
         raise typer.Exit
@@ -100,13 +100,13 @@ def _run(
     quiet: bool,
     scheduler: str | None = None,
 ) -> None:
+    from vario.base.errors import located
+    from vario.base.text import joined, listed
     from vario.cli.console import print_warnings, progress
+    from vario.commands.running import run_command
     from vario.config.reading import load_config
-    from vario.errors import located
-    from vario.io.output import write_files
-    from vario.jobs.outcome import contents, left_over
-    from vario.jobs.running import run_command
-    from vario.text import joined, listed
+    from vario.formats.output import write_files
+    from vario.report.outcome import contents, left_over
     from vario.variography.cluster import connected
 
     config = load_config(path)

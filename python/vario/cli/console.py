@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from vario.runtime import Listener
-from vario.text import printable
+from vario.base.runtime import Listener
+from vario.base.text import printable
 
 PATIENCE = 1.0
 """Seconds that a stage runs before its progress shows."""

@@ -30,18 +30,17 @@ def export(
     ] = 3,
 ) -> None:
     """Write a model for another program."""
+    from vario.base.errors import collecting_warnings
     from vario.cli.console import print_warnings
-    from vario.errors import collecting_warnings
-    from vario.export.files import model_paths, warn_of_transform
+    from vario.export.files import model_paths
     from vario.export.formats import export_model
-    from vario.io.output import write_files
+    from vario.formats.output import write_files
     from vario.model import load_model
 
     paths = model_paths(models, to := to.lower())
     with collecting_warnings() as warnings:
         loaded = [load_model(path) for path in paths]
         text = export_model(loaded, to=cast(Any, to), variable=variable, dimensions=cast(Any, dimensions))
-        warn_of_transform(paths[0], to)
     if output is None:
         print(text, end="", flush=True)
     else:

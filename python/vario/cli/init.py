@@ -28,9 +28,9 @@ def init(
     quiet: Quiet = False,
 ) -> None:
     """Write a config that runs as it is, with columns, lags and directions chosen from the data."""
+    from vario.base.errors import collecting_warnings
     from vario.cli.console import print_warnings
-    from vario.defaults.starter import init as write_starter
-    from vario.errors import collecting_warnings
+    from vario.commands.init import init as write_starter
 
     keys = {key.strip(): _value(value) for key, _, value in (one.partition("=") for one in setting or ())}
     for key, names in (("variables", variable), ("coordinates", coordinate)):

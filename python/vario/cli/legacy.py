@@ -36,10 +36,10 @@ def convert(
     quiet: Quiet = False,
 ) -> None:
     """Turn GSLIB and CCG parameter files into configs."""
+    from vario.base.errors import InputError, collecting_warnings
+    from vario.base.text import printable
     from vario.cli.console import print_warnings
-    from vario.errors import InputError, collecting_warnings
     from vario.legacy import conversion
-    from vario.text import printable
 
     failures: list[str] = []
     written: set[Path] = set()
@@ -75,10 +75,10 @@ def run(
     quiet: Quiet = False,
 ) -> None:
     """Run a GSLIB or CCG parameter file, and write the outputs that it names."""
+    from vario.base.errors import collecting_warnings
+    from vario.base.text import joined, printable
     from vario.cli.console import print_warnings, progress
-    from vario.errors import collecting_warnings
     from vario.legacy.running import run_file
-    from vario.text import joined, printable
 
     with progress(quiet) as listener, collecting_warnings() as warnings:
         outcome, written = run_file(

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vario.arrays import Floats, Integers
+from vario.base.arrays import Floats, Integers
 
 
 def _spherical(reach: Floats) -> Floats:

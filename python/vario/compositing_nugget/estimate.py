@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from vario.arrays import Integers, Table, positive, whole
+from vario.base.arrays import ArrayLike, Integers, positive, whole
+from vario.base.errors import InputError, require_choice, warn
 from vario.compositing_nugget import methods
 from vario.compositing_nugget.dispersion import (
     SHAPES,
@@ -17,8 +18,7 @@ from vario.compositing_nugget.dispersion import (
 )
 from vario.compositing_nugget.result import Nugget
 from vario.compositing_nugget.runs import Runs, as_runs
-from vario.drillholes import Intervals
-from vario.errors import InputError, require_choice, warn
+from vario.samples.drillholes import Intervals
 
 LARGEST_MULTIPLE = 200
 _FEWEST_COMPOSITES = 10
@@ -29,7 +29,7 @@ _POOR_FIT = 0.05
 
 
 def nugget(
-    intervals_or_values: Intervals | Table,
+    intervals_or_values: Intervals | ArrayLike,
     *,
     variable: str | None = None,
     type: Literal["spherical", "exponential"] = "spherical",

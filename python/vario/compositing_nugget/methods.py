@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vario.arrays import Floats
+from vario.base.arrays import Floats
 from vario.compositing_nugget.dispersion import SHAPES, Dispersion, pair_shares
 
 Limits = tuple[float, float]

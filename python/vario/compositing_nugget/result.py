@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vario.arrays import Floats, Integers, Table, as_floats
+from vario.base import upward
+from vario.base.arrays import ArrayLike, Floats, Integers, as_floats
+from vario.base.results import Result
 from vario.compositing_nugget.dispersion import SHAPES, Dispersion
 from vario.compositing_nugget.runs import Regularisation
-from vario.io.output import PathLike, csv_text, write_file
-from vario.results import Result
+from vario.formats.output import PathLike, csv_text, write_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,7 +64,7 @@ class Nugget(Result):
         """Of the implied nuggets against composite length. It is near zero at the right range."""
         return self.variance * self._dispersion.trend(range / self.length)[0] / self.length
 
-    def gamma(self, distance: Table) -> Floats:
+    def gamma(self, distance: ArrayLike) -> Floats:
         """The fitted semivariogram along the holes."""
         distance = np.abs(as_floats(distance, "distance"))
         structure = (self.variance - self.nugget) * SHAPES[self.type](distance / self.range)
@@ -103,12 +104,7 @@ class Nugget(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The variances of the composites, measured and fitted."""
-        from vario.plot.nugget import draw_variances
-        from vario.plot.style import axes_or_new
-
-        ax = axes_or_new(ax)
-        draw_variances(ax, self)
-        return ax
+        return upward.plot(self, ax)
 
     @property
     def _dispersion(self) -> Dispersion:

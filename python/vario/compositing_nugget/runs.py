@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vario.arrays import Flags, Floats, Integers, Table, as_columns, positive
-from vario.drillholes import Intervals, composite
-from vario.drillholes.points import usual_length
-from vario.errors import InputError, require_choice
+from vario.base.arrays import ArrayLike, Flags, Floats, Integers, as_columns, positive
+from vario.base.errors import InputError, require_choice
+from vario.samples.drillholes import Intervals, composite
+from vario.samples.drillholes.points import usual_length
 
 _SAME_LENGTH = 0.05
 _LONGEST = 1.5
@@ -36,7 +36,7 @@ class Runs:
     regularisation: Regularisation | None = None
 
 
-def as_runs(data: Intervals | Table, variable: str | None, length: float | None) -> Runs:
+def as_runs(data: Intervals | ArrayLike, variable: str | None, length: float | None) -> Runs:
     length = None if length is None else positive("length", length)
     columns = data.values if isinstance(data, Intervals) else as_columns(data)
     if variable is None and len(columns) > 1:

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
-from vario.config.fields import OneOrMore
+from vario.base.settings import OneOrMore
 from vario.config.schema import Config
 
 SCHEMA_FILE = "vario.schema.json"

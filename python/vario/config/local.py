@@ -4,11 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from vario.config.fields import Column, File, OneOrMore, Parameter, Table
+from vario.base.settings import Column, File, OneOrMore, Settings
+from vario.config.fields import Parameter
 from vario.config.model import Smoothness, Triple
 
 
-class Places(Table):
+class Places(Settings):
     spacing: Annotated[list[float], OneOrMore, Triple] | None = None
     """A regular grid over the samples: one spacing, or one per axis."""
     file: File | None = None
@@ -17,14 +18,14 @@ class Places(Table):
     """Its coordinate columns; by default those of `[data]`, or x, y and z."""
 
 
-class Search(Table):
+class Search(Settings):
     radii: Annotated[list[float], OneOrMore, Triple]
     """The major, minor and vertical radii of the ellipsoid that neighbouring anchors lie in."""
     angles: Annotated[list[float], OneOrMore, Triple] = [0.0]
     """Its azimuth, dip and tilt."""
 
 
-class Prior(Table):
+class Prior(Settings):
     file: File
     """A table of angles: a row per anchor, or with x, y and z columns any points, of which the nearest counts."""
     columns: Annotated[list[Column], OneOrMore, Triple] | None = None
@@ -37,7 +38,7 @@ class Prior(Table):
     """Limits relative to the prior tilt."""
 
 
-class Hermite(Table):
+class Hermite(Settings):
     polynomials: Annotated[int, Field(ge=1, le=200)] = 30
     """The highest order used."""
     file: File | None = None
@@ -46,7 +47,7 @@ class Hermite(Table):
     """The column of the coefficient of order 0; the higher orders follow it."""
 
 
-class Local(Table):
+class Local(Settings):
     bandwidth: float | None = None
     """The standard deviation of the Gaussian kernel."""
     anchors: Places | None = None

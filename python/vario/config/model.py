@@ -4,17 +4,18 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from vario.config.fields import Column, File, Nugget, OneOrMore, Parameter, Range, Sill, Table
+from vario.base.runtime import DEFAULT_SEED
+from vario.base.settings import Column, File, OneOrMore, Settings
+from vario.config.fields import Nugget, Parameter, Range, Sill
 from vario.fitting.options import Method, Weight
 from vario.fitting.points import DEFAULT_MIN_PAIRS, DEFAULT_WEIGHTS
 from vario.model import StructureType
-from vario.runtime import DEFAULT_SEED
 
 Seed = Annotated[int, Field(ge=0)]
 Triple = Field(min_length=1, max_length=3)
 
 
-class Ratios(Table):
+class Ratios(Settings):
     minor_ratio: Parameter = None
     """The minor range over the major one."""
     vertical_ratio: Parameter = None
@@ -34,7 +35,7 @@ class StructureTable(Ratios):
     """Of a power or stable structure, or the order of a Matern one."""
 
 
-class VariogramLimits(Table):
+class VariogramLimits(Settings):
     tail: Column
     """A variable's name or number."""
     head: Column | None = None
@@ -72,7 +73,7 @@ class ModelTable(Ratios):
     """The sills and nuggets of single variograms."""
 
 
-class PreferenceTable(Table):
+class PreferenceTable(Settings):
     tail: Column | None = None
     """A variable's name or number; all variograms by default."""
     head: Column | None = None
@@ -83,7 +84,7 @@ class PreferenceTable(Table):
     """The factor on the weights of the matching points."""
 
 
-class FitTable(Table):
+class FitTable(Settings):
     weights: Annotated[list[Weight], OneOrMore] = list(DEFAULT_WEIGHTS)
     """How points are weighted; `[]` weighs all equally."""
     min_pairs: Annotated[float, Field(ge=0)] = float(DEFAULT_MIN_PAIRS)
@@ -100,14 +101,14 @@ class FitTable(Table):
     """Extra weight for some variograms or directions."""
 
 
-class Smoothness(Table):
+class Smoothness(Settings):
     contributions: Annotated[float, Field(ge=0)] = 1.0
     """The weight on the roughness of the shares of the sill."""
     ranges: Annotated[float, Field(ge=0)] = 1.0
     """The weight on the roughness of the log-ranges and the orientation."""
 
 
-class Indicator(Table):
+class Indicator(Settings):
     thresholds: Annotated[list[float], OneOrMore] | None = None
     """An indicator is 1 where the value is at or below the threshold."""
     quantiles: Annotated[list[float], OneOrMore] | None = None
@@ -122,14 +123,14 @@ class Indicator(Table):
     """Fit direct and cross variograms as one linear model of coregionalization."""
 
 
-class Multiples(Table):
+class Multiples(Settings):
     min: int = 2
     """The fewest samples in a composite."""
     max: int = 25
     """The most."""
 
 
-class NuggetTable(Table):
+class NuggetTable(Settings):
     type: Literal["spherical", "exponential"] = "spherical"
     """The type of the down-hole structure."""
     multiples: Multiples = Multiples()
@@ -150,7 +151,7 @@ class NuggetTable(Table):
     """The multiple written to `composites.csv`; by default the smallest."""
 
 
-class Validation(Table):
+class Validation(Settings):
     enabled: bool = True
     """Whether `vario fit` cross-validates the model."""
     neighbours: int = 32

@@ -8,9 +8,9 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from vario.base.errors import InputError, located, suggestion
 from vario.config.schema import Config
-from vario.errors import InputError, located, suggestion
-from vario.io.decoding import read_text
+from vario.formats.decoding import read_text
 
 _WANTED = {
     "float_type": "a number, without quotes",

@@ -4,14 +4,14 @@ from typing import Any, Self
 
 from pydantic import BaseModel, model_validator
 
-from vario.config.data import Data
-from vario.config.fields import Table
+from vario.base.settings import Settings
 from vario.config.local import Local
 from vario.config.model import FitTable, Indicator, ModelTable, NuggetTable, Validation
 from vario.config.variogram import Map, Scatter, Variogram
+from vario.samples.settings import Data
 
 
-class Config(Table):
+class Config(Settings):
     """A vario config. Paths are relative to its file."""
 
     data: Data | None = None

@@ -4,11 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from vario.config.fields import Column, File, OneOrMore, Table
+from vario.base.settings import Column, File, OneOrMore, Settings
 from vario.variography.measures import Convention, Measure
 
 
-class Lags(Table):
+class Lags(Settings):
     lag: float | None = None
     """The distance between lags; chosen from the sample spacing by default."""
     lags: int | None = None
@@ -42,7 +42,7 @@ class DirectionTable(Lags):
     """On a grid, the cells that one lag moves along x, y and z."""
 
 
-class StatisticTable(Table):
+class StatisticTable(Settings):
     tail: Column
     """A variable's name, or its number in `data.variables`."""
     head: Column | None = None
@@ -55,7 +55,7 @@ class StatisticTable(Table):
     """That of the head, for an indicator cross variogram."""
 
 
-class Source(Table):
+class Source(Settings):
     file: File
     """A file of experimental points."""
     number: Annotated[int, Field(ge=1)] = 1
@@ -91,7 +91,7 @@ class Variogram(Lags):
     """The variograms to compute, listed outright in place of `measure`."""
 
 
-class Map(Table):
+class Map(Settings):
     cell: Annotated[list[float], OneOrMore] | None = None
     """The size of a map cell: one number, or one per axis. A grid's map has the grid's cells."""
     lags: Annotated[list[int], OneOrMore] | None = None
@@ -100,7 +100,7 @@ class Map(Table):
     """Cells with fewer pairs are left blank."""
 
 
-class Scatter(Table):
+class Scatter(Settings):
     lags: Annotated[list[int], OneOrMore, Field(max_length=24)] = [1, 2, 3]
     """The lags that get an h-scatter plot."""
     direction: Annotated[int, Field(ge=1)] = 1

@@ -1,14 +1,12 @@
 """The model files that a command line names."""
 
 import csv
-import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from vario.errors import InputError, warn
-from vario.io.decoding import read_text
-from vario.jobs.samples import TRANSFORMED
+from vario.base.errors import InputError
+from vario.formats.decoding import read_text
 
 
 def model_paths(paths: Sequence[Path], to: str) -> list[Path]:
@@ -27,14 +25,3 @@ def _in_folder(folder: Path, to: str) -> list[Path]:
     if not numbered:
         raise InputError(f"{folder} holds no model.json or model_01.json; give the results of `vario fit`")
     return numbered
-
-
-def warn_of_transform(path: Path, to: str) -> None:
-    """Other programs cannot know that the model is not in the data's units."""
-    try:
-        described = json.loads(read_text(path))
-    except ValueError:  # a GSLIB block
-        return
-    transform = TRANSFORMED.get(str(described.get("transform")))
-    if transform and to != "sisim" and (to, transform) != ("sgsim", "normal scores"):
-        warn(f"this is a model of {transform}; transform the data in the same way before using it")

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from typing import Any, Literal, get_args
 
-from vario.errors import InputError, require_choice, warn
+from vario.base.errors import InputError, require_choice, warn
+from vario.base.text import brief, printable
 from vario.export.geometry import Dimensions, require_model, require_one_variable, require_types
-from vario.export.gslib import CODES, model_block
+from vario.export.gslib import model_block
 from vario.export.gstat import gstat_source
 from vario.export.gstlearn import gstlearn_source
 from vario.export.gstools import gstools_source
 from vario.export.pykrige import pykrige_source
 from vario.export.table import table_text
-from vario.fitting.indicators import marginal
-from vario.model import Model
-from vario.text import brief, printable
+from vario.model import TRANSFORMED, Model, marginal, provenance_of
+from vario.model.gslib_block import CODES
 
 Format = Literal["gslib", "kt3d", "sgsim", "cokb3d", "sisim", "gstools", "gstlearn", "pykrige", "gstat", "csv"]
 _PYTHON = {"gstools": gstools_source, "gstlearn": gstlearn_source, "pykrige": pykrige_source}
@@ -39,6 +39,7 @@ def export_model(
         for one in models:
             require_choice("the variable", variable, one.variables)
         models = [marginal(one, variable) for one in models]
+    _warn_of_transform(models[0], to)
     if to == "csv":
         return table_text(models)
     if to == "sisim":
@@ -69,3 +70,10 @@ def _block(model: Model, program: str) -> str:
 
 def _named(block: str, name: str) -> str:
     return block.replace("\n", f": {printable(name)}\n", 1)
+
+
+def _warn_of_transform(model: Model, to: Format) -> None:
+    """Other programs cannot know that the model is not in the data's units."""
+    transform = provenance_of(model).transform
+    if transform and to != "sisim" and (to, transform) != ("sgsim", "normal_score"):
+        warn(f"this is a model of {TRANSFORMED[transform]}; transform the data in the same way before using it")

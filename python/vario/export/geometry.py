@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats
-from vario.errors import InputError
+from vario.base.arrays import Floats
+from vario.base.errors import InputError
+from vario.base.text import listed
+from vario.engine.geometry import principal_axes
 from vario.model import Model, Structure
-from vario.text import listed
 
 Dimensions = Literal[2, 3]
 FAR = 1e15
@@ -46,7 +46,7 @@ def ellipsoid(structure: Structure, dimensions: int = 3) -> tuple[Floats, Floats
     if dimensions == 2 and any(angle % 180 for angle in structure.angles[1:]):
         raise InputError("a structure has a dip or a tilt, which two dimensions cannot hold; export it in three")
     ranges = np.minimum(structure.ranges, FAR * min(structure.ranges))
-    return ranges[:dimensions], np.array(_core.principal_axes(structure.angles)).T
+    return ranges[:dimensions], principal_axes(structure.angles).T
 
 
 def shared_ellipsoid(model: Model, target: str, dimensions: int) -> tuple[list[float], Floats, Floats]:

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from vario.arrays import Floats
+from vario.base.arrays import Floats
+from vario.base.text import printable
 from vario.export.geometry import require_types
 from vario.model import Model
-from vario.psd import is_psd
-from vario.text import printable
+from vario.model.gslib_block import CODES
+from vario.model.psd import is_psd
 
-CODES = {"spherical": 1, "exponential": 2, "gaussian": 3, "power": 4, "hole_effect": 5}
 DIGITS = 10
 
 

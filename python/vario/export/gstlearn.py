@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vario.errors import InputError
+from vario.base.errors import InputError
 from vario.export.geometry import Dimensions, degrees, ellipsoid, require_model, scale_factor, turns_xyz
 from vario.export.python_source import heading, keywords, library
 from vario.model import Model

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from vario.errors import InputError
+from vario.base.errors import InputError
 from vario.export.geometry import (
     Dimensions,
     require_one_variable,

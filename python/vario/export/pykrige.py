@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vario.arrays import Floats
+from vario.base.arrays import Floats
 from vario.export.geometry import Dimensions, degrees, require_one_variable, scale_factor, shared_ellipsoid, turns_xyz
 from vario.export.python_source import heading
 from vario.model import Model, Structure

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
-from vario.errors import InputError
+from vario.base.errors import InputError
+from vario.base.text import printable
 from vario.model import Model
-from vario.text import printable
 
 
 def library(name: str) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 
-from vario.io.output import csv_text
+from vario.formats.output import csv_text
 from vario.model import ANGLES, AXES, Model
 
 _HEADER = (

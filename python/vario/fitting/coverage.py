@@ -6,9 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats
-from vario.errors import InputError
+from vario.base.arrays import Floats
+from vario.base.errors import InputError
+from vario.engine.geometry import principal_axes
 from vario.fitting.options import FREE, Limit, fixed
 from vario.fitting.points import Weighted
 from vario.variography.directions import angles_along, unit_vector
@@ -56,7 +56,7 @@ class Coverage:
         square = all(abs(a @ b) < 1e-3 for a, b in combinations(self.lines if self.oblique else self.level, 2))
         if self.oblique and square:
             azimuth, dip = angles_along(self.lines[0])
-            _, left, up = np.array(_core.principal_axes([azimuth, dip, 0.0]))
+            _, left, up = principal_axes([azimuth, dip, 0.0])
             tilt = math.degrees(math.atan2(self.lines[1] @ up, self.lines[1] @ left)) if len(self.lines) > 1 else 0.0
             return [fixed(azimuth), fixed(dip), fixed(round(tilt + 90, 9) % 180 - 90)]
         if self.oblique:
@@ -71,7 +71,7 @@ class Coverage:
         `known` marks the axes whose range the user has limited.
         """
         axes = np.array(
-            _core.principal_axes(
+            principal_axes(
                 [a.min if a.fixed else arbitrary for a, arbitrary in zip(angles, (31.0, 17.0, 11.0), strict=True)]
             )
         )

@@ -8,13 +8,13 @@ from vario.fitting.options import FREE, Limit, fixed
 from vario.fitting.solver import NO_SMOOTHNESS, ROUGH_TYPES, run_core
 from vario.fitting.template import StructureLimits, Template
 from vario.model import Model, model_from_plain
-from vario.variography.maps import VariogramMap
+from vario.variography.maps import MapCells
 
 MOST_CELLS = 1200
 FEWEST_CELLS = 12
 
 
-def fit_ellipsoid(surface: VariogramMap) -> Model | None:
+def fit_ellipsoid(surface: MapCells) -> Model | None:
     value = surface.value
     if surface.measure in ("covariance", "correlogram") and surface.variance is not None:
         value = surface.variance - value

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from vario.arrays import Floats
-from vario.errors import InputError, require_choice
+from vario.base.arrays import Floats
+from vario.base.errors import InputError, require_choice
 from vario.fitting.options import (
     FREE,
     NOT_NEGATIVE,

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from vario.base.text import brief, listed
 from vario.fitting.coverage import Coverage
 from vario.fitting.template import RATIOS
 from vario.model import ANGLES, AXES, Model
-from vario.text import brief, listed
 
 _VERDICTS = {
     "at_min": "on the lower limit",

@@ -8,9 +8,13 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Table, as_floats
-from vario.errors import InputError, require_choice, warn
+from vario.base import upward
+from vario.base.arrays import ArrayLike, as_floats
+from vario.base.errors import InputError, require_choice, warn
+from vario.base.results import Result
+from vario.base.runtime import running
+from vario.base.text import Section, brief, listed
+from vario.engine import fit as core_fit
 from vario.fitting.coverage import Coverage
 from vario.fitting.entries import Member, check_variogram_options, entry_of
 from vario.fitting.findings import warnings_about
@@ -18,10 +22,7 @@ from vario.fitting.options import FitOptions, Limit, StructureOptions, check_key
 from vario.fitting.points import Weighted, level, weigh
 from vario.fitting.single import Fit, fit, fit_of
 from vario.fitting.solver import Solved, Solver
-from vario.model import ANGLES, AXES, CONVENTIONS, Model, Structure, model_from_plain
-from vario.results import Result
-from vario.runtime import running
-from vario.text import Section, brief, listed
+from vario.model import ANGLES, AXES, CONVENTIONS, Model, marginal, model_from_plain
 from vario.variography.curves import Curve
 
 if TYPE_CHECKING:
@@ -62,15 +63,13 @@ class IndicatorFit(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The shares of the sill against the threshold."""
-        from vario.plot.indicators import draw_shares
-
-        return draw_shares(self, ax)
+        return upward.plot(self, ax)
 
     def __repr__(self) -> str:
         return str(indicator_section(self))
 
 
-def roughness(values: Table) -> float:
+def roughness(values: ArrayLike) -> float:
     """The smoothness measure of varfit: the sum of `((p[i-1] + p[i+1]) / 2 - p[i])**2`, over each column of values.
 
     >>> roughness([1, 2, 3, 6])
@@ -78,7 +77,7 @@ def roughness(values: Table) -> float:
     """
     array = np.atleast_1d(as_floats(values, "values"))
     return (
-        float(sum(_core.roughness(column.tolist()) for column in array.reshape(len(array), -1).T))
+        float(sum(core_fit.roughness(column.tolist()) for column in array.reshape(len(array), -1).T))
         if array.size
         else 0.0
     )
@@ -148,18 +147,6 @@ def smoothness_weights(given: object) -> dict[str, float]:
             raise InputError(f"smoothness is {given!r}; give weights from 0 to 1e9")
         weights[key] = float(weight)
     return weights
-
-
-def marginal(model: Model, name: str) -> Model:
-    """The model of one variable of an LMC."""
-    at = model.variables.index(name)
-    structures = [
-        Structure(
-            s.type, contribution=max(s.contribution[at, at], 0), ranges=s.ranges, angles=s.angles, exponent=s.exponent
-        )
-        for s in model.structures
-    ]
-    return Model(nugget=max(model.nugget[at, at], 0), structures=structures, variables=[name])
 
 
 def _total(fits: Sequence[Fit], levels: Mapping[str, float]) -> float:

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, Literal, NamedTuple, TypedDict
 
-from vario.errors import InputError, require_choice
-from vario.io.output import PathLike
+from vario.base.errors import InputError, require_choice
+from vario.formats.output import PathLike
 from vario.model import Model, StructureType
 
 Parameter = float | Literal["free"] | tuple[float | None, float | None] | Mapping[str, float] | None

@@ -7,8 +7,8 @@ from typing import get_args
 
 import numpy as np
 
-from vario.arrays import Floats
-from vario.errors import InputError, require_choice, warn
+from vario.base.arrays import Floats
+from vario.base.errors import InputError, require_choice, warn
 from vario.fitting.options import FitOptions, Preference, Weight, check_keys
 from vario.variography.curves import Curve, Curves, as_variogram, direction_numbers, lag_vectors, variables_of
 

@@ -4,8 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Unpack
 
-from vario.arrays import Floats
-from vario.errors import InputError, warn
+from vario.base import upward
+from vario.base.arrays import Floats
+from vario.base.errors import InputError, warn
+from vario.base.results import Result
+from vario.base.runtime import running
+from vario.base.text import Section, brief, joined, listed
 from vario.fitting.coverage import Coverage
 from vario.fitting.entries import Member, check_variogram_options, entry_of
 from vario.fitting.findings import warnings_about
@@ -13,9 +17,6 @@ from vario.fitting.options import FitOptions, check_keys
 from vario.fitting.points import DEFAULT_MIN_PAIRS, DEFAULT_WEIGHTS, Weighted, level, weigh
 from vario.fitting.solver import Solved, Solver, start_model
 from vario.model import Model, model_from_plain, model_sections
-from vario.results import Result
-from vario.runtime import running
-from vario.text import Section, brief, joined, listed
 from vario.variography.curves import Curve, Curves, lag_vectors, variables_of
 
 if TYPE_CHECKING:
@@ -39,9 +40,7 @@ class Fit(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """All curves and the model on one pair of axes."""
-        from vario.plot.variograms import draw_together
-
-        return draw_together(self.curves, ax, self)
+        return upward.plot(self, ax)
 
     def __repr__(self) -> str:
         return joined([*fit_sections(self), *([Section("Warnings", notes=self.warnings)] if self.warnings else [])])

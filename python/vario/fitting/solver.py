@@ -8,15 +8,15 @@ from typing import Any, get_args
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import whole
-from vario.errors import InputError, require_choice
+from vario.base.arrays import whole
+from vario.base.errors import InputError, require_choice
+from vario.base.runtime import DEFAULT_SEED, runner
+from vario.engine import fit as core_fit
 from vario.fitting.coverage import Coverage
 from vario.fitting.entries import Member
 from vario.fitting.options import MAX_STRUCTURES, FitOptions, Method, StructureOptions, check_keys
 from vario.fitting.template import Template, build_template
 from vario.model import STRUCTURE_TYPES, Model, StructureType, load_model
-from vario.runtime import DEFAULT_SEED, runner
 
 ROUGH_TYPES: list[StructureType] = ["spherical", "exponential"]
 AUTOMATIC_STRUCTURES = 3
@@ -175,7 +175,7 @@ def run_core(
         "seed": whole("seed", options.get("seed", DEFAULT_SEED), 0, 2**63),
     }
     observations = np.concatenate([entry.observations for member in members for entry in member.entries])
-    solutions = _core.fit(runner("Fit"), problem, observations)
+    solutions = core_fit.fit(runner("Fit"), problem, observations)
     for solution in solutions:
         ordered = [dict(solution["model"]["structures"][solution["order"].index(at)]) for at in range(len(structures))]
         solution["raw"] = {"nugget": solution["model"]["nugget"], "structures": ordered}

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from vario.errors import InputError, require_choice
+from vario.base.errors import InputError, require_choice
+from vario.base.text import listed
 from vario.fitting.coverage import Coverage
 from vario.fitting.options import FREE, FitOptions, Limit, StructureOptions, as_limit, fixed
 from vario.model import ANGLES, AXES, StructureType
-from vario.text import listed
 
 RATIOS = ("minor_ratio", "vertical_ratio")
 INFINITE = fixed(math.inf)

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from vario.arrays import Table
-from vario.text import printable
+from vario.base.arrays import ArrayLike
+from vario.base.text import printable
 
 
-def column(values: Table, width: int, decimals: int, missing: float = 0.0) -> list[str]:
+def column(values: ArrayLike, width: int, decimals: int, missing: float = 0.0) -> list[str]:
     numbers = np.asarray(values, dtype=np.float64)
     largest = float(np.nanmax(np.abs(numbers), initial=0.0))
     if decimals and largest > 0:
@@ -22,7 +22,7 @@ def rows_text(columns: Iterable[Sequence[str]]) -> str:
     return "".join("".join(row) + "\n" for row in zip(*columns, strict=True))
 
 
-def geoeas_text(title: str, columns: Mapping[str, Table]) -> str:
+def geoeas_text(title: str, columns: Mapping[str, ArrayLike]) -> str:
     header = [title, str(len(columns)), *columns]
     cells = [
         [f" {value:14.10g}" for value in np.nan_to_num(values, nan=-999.0).tolist()] for values in columns.values()

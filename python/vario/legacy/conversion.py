@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vario.errors import InputError, located
-from vario.io.output import PathLike, write_files
+from vario.base.errors import InputError, located
+from vario.formats.output import PathLike, write_files
 
 _COMMENTS = {
     "data.coordinates": "column numbers; 0 is an absent axis",

@@ -6,12 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from vario.jobs.outcome import Outcome
-from vario.jobs.running import Job
+from vario.commands.running import Job
+from vario.report.outcome import Outcome
 from vario.variography.curves import Curve
-from vario.variography.maps import VariogramMap
+from vario.variography.maps import MapCells
 
-Measured = TypeVar("Measured", Curve, VariogramMap)
+Measured = TypeVar("Measured", Curve, MapCells)
 
 
 def with_raw_means(job: Job, compute: Callable[[Job], Sequence[Measured]]) -> list[Measured]:

@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from vario.errors import InputError
-from vario.legacy.lines import Line
-from vario.legacy.parameters import Parameters, Table
+from vario.base.errors import InputError
+from vario.formats.fortran import Line
+from vario.legacy.parameters import ConfigKeys, Parameters
 from vario.legacy.paths import base_name
 from vario.legacy.programs import varfit
 from vario.legacy.programs.varfit_sources import blank_curve
-from vario.legacy.reading import Stored, pointed
 from vario.legacy.recognition import VARFITS, opened, read_with
 from vario.variography.directions import Direction
+from vario.variography.gslib.output import Stored, pointed
 
 _LAGS = ("lag", "lags", "lag_tolerance")
 
@@ -47,11 +47,11 @@ def merged(files: Sequence[tuple[Path, Parameters]]) -> Parameters:
     return replace(fit, tables=tables, inputs=first.inputs, outputs={}, notes=notes)
 
 
-def _measuring(gamv: Parameters) -> Table:
+def _measuring(gamv: Parameters) -> ConfigKeys:
     return {key: gamv.tables["variogram"][key] for key in ("convention", "standardize")}
 
 
-def _computed(gamvs: Sequence[Parameters], file: Line, number: int) -> tuple[Table, Table]:
+def _computed(gamvs: Sequence[Parameters], file: Line, number: int) -> tuple[ConfigKeys, ConfigKeys]:
     """The statistic and the direction of a variogram in a gamv file's output."""
     writers = [one for one in gamvs if one.outputs["points"].name == file.name]
     writers = writers or [one for one in gamvs if base_name(one.outputs["points"]).lower() == base_name(file).lower()]
@@ -66,16 +66,16 @@ def _computed(gamvs: Sequence[Parameters], file: Line, number: int) -> tuple[Tab
     return statistics[statistic], directions[direction] | {key: variogram[key] for key in _LAGS if key in variogram}
 
 
-def _described(statistic: Table, direction: Table) -> Stored:
+def _described(statistic: ConfigKeys, direction: ConfigKeys) -> Stored:
     ends, cutoff = (statistic["tail"], statistic["head"]), statistic.get("cutoff")
     cutoffs = (cutoff, statistic.get("head_cutoff", cutoff))
     names = [f"z{end}" if at is None else f"z{end} >= {at:.10g}" for end, at in zip(ends, cutoffs, strict=True)]
     return Stored(pointed(blank_curve(*names), Direction(**direction)), variables=ends)
 
 
-def _selection(chosen: Sequence[tuple[Table, Table]]) -> Table:
-    statistics: list[Table] = []
-    directions: list[Table] = []
+def _selection(chosen: Sequence[tuple[ConfigKeys, ConfigKeys]]) -> ConfigKeys:
+    statistics: list[ConfigKeys] = []
+    directions: list[ConfigKeys] = []
     for statistic, direction in chosen:
         statistics += [statistic] * (statistic not in statistics)
         directions += [direction] * (direction not in directions)

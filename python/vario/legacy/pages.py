@@ -4,10 +4,10 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from vario.base.text import brief
 from vario.fitting.points import Weighted
 from vario.legacy.parameters import Page
 from vario.model import Model
-from vario.text import brief
 from vario.variography.curves import heading
 
 if TYPE_CHECKING:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vario.jobs.running import Job
-from vario.legacy.lines import Line, Lines
+from vario.commands.running import Job
+from vario.formats.fortran import Line, Lines
 from vario.legacy.paths import input_path, is_foreign
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Table = dict[str, Any]
+ConfigKeys = dict[str, Any]
 Page = Callable[[], "Figure"]
 Outputs = dict[str, str | list[Page]]
 """By role: the text of a file, or the pages of a PDF."""
@@ -23,7 +23,7 @@ class Parameters:
     program: str
     command: str
     """The command that runs the config."""
-    tables: dict[str, Table]
+    tables: dict[str, ConfigKeys]
     """The config."""
     inputs: list[Line]
     outputs: dict[str, Line]
@@ -40,7 +40,7 @@ def file_value(line: Line) -> Path | str:
     return line.name.replace("\\", "/") if is_foreign(line) else input_path(line)
 
 
-def read_trim(lines: Lines) -> Table:
+def read_trim(lines: Lines) -> ConfigKeys:
     low, high = lines.numbers(2, "the trimming limits")
     if not low < high:
         raise lines.last.unexpected("the trimming limits, the lower one first")

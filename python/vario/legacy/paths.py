@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path, PureWindowsPath
 
-from vario.legacy.lines import Line
+from vario.formats.fortran import Line
 
 _WINDOWS = re.compile(r"[A-Za-z]:[/\\]|\\\\")
 

@@ -6,13 +6,13 @@ from copy import copy
 from functools import partial
 from pathlib import Path
 
-from vario.errors import require_choice
-from vario.io.decoding import read_text
-from vario.legacy.lines import Line, LineError, Lines
+from vario.base.errors import require_choice
+from vario.base.text import listed
+from vario.formats.decoding import read_text
+from vario.formats.fortran import Line, LineError, Lines
 from vario.legacy.parameters import Parameters
 from vario.legacy.paths import absence, is_foreign, is_present
 from vario.legacy.programs import gamv, globfit, nuggcalc, varfit, varmap, vmodel
-from vario.text import listed
 
 Reader = Callable[[Lines], Parameters]
 VARFITS = ("varfit", "varfit_lmc", "varfit_ind")

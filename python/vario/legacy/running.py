@@ -3,16 +3,16 @@
 import os
 from pathlib import Path
 
+from vario.base.errors import InputError
+from vario.base.runtime import Listener
+from vario.commands.running import Job, run_command
 from vario.config.reading import parse_config
-from vario.errors import InputError
-from vario.io.output import write_files
-from vario.jobs.outcome import Outcome
-from vario.jobs.running import Job, run_command
+from vario.formats.output import write_files
 from vario.legacy.pages import pdf
 from vario.legacy.parameters import Outputs, Parameters
 from vario.legacy.paths import absence, is_present, output_path
 from vario.legacy.recognition import read_parameters
-from vario.runtime import Listener
+from vario.report.outcome import Outcome
 
 
 def run_file(

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vario.errors import InputError
-from vario.io.output import PathLike, write_file
-from vario.legacy.codes import CUTOFFS, MEASURES, code_of, label_parts
+from vario.base.errors import InputError
+from vario.base.text import printable
+from vario.formats.output import PathLike, write_file
 from vario.legacy.columns import column, rows_text
-from vario.text import printable
 from vario.variography.curves import MOMENTS, Curve, Curves, direction_numbers, variables_of
+from vario.variography.gslib.codes import CUTOFFS, MEASURES, code_of, label_parts
 
 _UNLIMITED = 1e21
 

@@ -5,10 +5,10 @@ from typing import Any, get_args
 
 import numpy as np
 
-from vario.arrays import in_space, positive, whole
-from vario.errors import InputError, located, require_choice
-from vario.io.output import PathLike, csv_text, unguarded
-from vario.io.table import open_table
+from vario.base.arrays import in_space, positive, whole
+from vario.base.errors import InputError, located, require_choice
+from vario.formats.output import PathLike, csv_text, unguarded
+from vario.formats.table import open_table
 from vario.local.variograms import LocalMeasure, LocalVariograms
 from vario.variography.directions import Scope
 

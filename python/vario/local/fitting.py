@@ -6,8 +6,9 @@ from typing import Any, Unpack, cast
 
 import numpy as np
 
-from vario.arrays import Floats, Table, whole
-from vario.errors import InputError, collecting_warnings, require_choice, warn
+from vario.base.arrays import ArrayLike, Floats, whole
+from vario.base.errors import InputError, collecting_warnings, require_choice, warn
+from vario.base.runtime import running
 from vario.fitting.coverage import Coverage
 from vario.fitting.entries import Entry, Member, check_variogram_options, entry_of
 from vario.fitting.indicators import parameters_of, smoothness_weights
@@ -21,7 +22,6 @@ from vario.local.places import neighbours_of
 from vario.local.result import LocalFit
 from vario.local.variograms import LocalVariograms, curves_from, semivariances
 from vario.model import ANGLES, Model, model_from_plain
-from vario.runtime import running
 from vario.variography.directions import unit_vector
 
 STRENGTHS = {"contributions": 50.0, "ranges": 4.0}
@@ -40,8 +40,8 @@ def fit_local(
     smoothness: float | Mapping[str, float] | None = None,
     penalty: float | None = None,
     neighbours: int | None = None,
-    radii: Table = None,
-    search_angles: Table = 0.0,
+    radii: ArrayLike = None,
+    search_angles: ArrayLike = 0.0,
     prior: Prior | None = None,
     **options: Unpack[FitOptions],
 ) -> LocalFit:

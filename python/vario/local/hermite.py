@@ -1,17 +1,23 @@
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, Table, in_space, positive, whole
+from vario.base.arrays import ArrayLike, Floats, in_space, positive, whole
+from vario.base.runtime import runner, running
+from vario.engine import local as core_local
 from vario.local.variograms import as_anchors, one_variable
-from vario.runtime import runner, running
-from vario.transforms import normal_quantiles, normal_scores
+from vario.samples.transforms import normal_quantiles, normal_scores
 
 CLASSES = 256
 """Values are grouped into this many classes, of equal width in normal scores so that the tails stay fine."""
 
 
 def hermite_coefficients(
-    coords: Table, values: Table, *, anchors: Table, bandwidth: float, polynomials: int = 30, threads: int | None = None
+    coords: ArrayLike,
+    values: ArrayLike,
+    *,
+    anchors: ArrayLike,
+    bandwidth: float,
+    polynomials: int = 30,
+    threads: int | None = None,
 ) -> Floats:
     """For each anchor, the coefficients of orders 0..`polynomials` that expand the kernel-weighted distribution of
     `values` in normalised Hermite polynomials. Order 0 is the local mean; the other squares sum to the variance."""
@@ -21,7 +27,7 @@ def hermite_coefficients(
     classes = np.unique(np.floor((scores - scores.min()) / np.ptp(scores) * (CLASSES - 1)), return_inverse=True)[1]
     with running(threads):
         columns, width = [np.ones(len(column)), column], positive("bandwidth", bandwidth)
-        sums = _core.kernel_sums(
+        sums = core_local.kernel_sums(
             runner("Distributions"), in_space(places), columns, classes.astype(np.uint32), sites, width
         )
     mass, moment = sums.reshape(len(sites), -1, 2).transpose(2, 0, 1)

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, Integers, in_space
+from vario.base.arrays import Floats, Integers
+from vario.engine.geometry import angles_of, nearest, principal_axes
 from vario.model import ANGLES, AXES
-from vario.runtime import runner
 
 Parameters = dict[str, Floats]
 """Columns named as in `local.csv`, with an entry per place."""
@@ -23,9 +22,7 @@ def interpolated(anchors: Floats, parameters: Mapping[str, Floats], places: Floa
 
 def _at(anchors: Floats, parameters: Mapping[str, Floats], places: Floats) -> Parameters:
     count = 2 ** anchors.shape[1] + 1
-    near = np.array(
-        _core.neighbourhoods(runner("Interpolation"), in_space(anchors), in_space(places), count, np.inf, None)
-    )
+    near = np.array(nearest(anchors, places, count, stage="Interpolation"))
     distances = np.linalg.norm(anchors[near] - places[:, None], axis=2)
     edge = distances[:, -1:] * (1 + 1e-9 if near.shape[1] == count else 2) + np.finfo(float).tiny
     weights = (edge / np.maximum(distances, 1e-12 * edge) - 1) ** min(anchors.shape[1], 2)
@@ -62,7 +59,7 @@ def _geometry(geometry: Floats, near: Integers, weights: Floats) -> Floats:
         turned[:, 0] += 0.5 * np.degrees(np.angle(side * vector))
         turned[:, 0] = turned[:, 0] % 180 % 180 if ((angles[:, 0] >= 0) & (angles[:, 0] < 180)).all() else turned[:, 0]
     elif np.ptp(angles, axis=0).any():
-        axes = np.array([_core.principal_axes(own) for own in angles.tolist()])
+        axes = np.array([principal_axes(own) for own in angles.tolist()])
         values, vectors = np.linalg.eigh(
             np.einsum("pk,pkij->pij", weights, np.einsum("na,nai,naj->nij", logs, axes, axes)[near])
         )
@@ -70,7 +67,7 @@ def _geometry(geometry: Floats, near: Integers, weights: Floats) -> Floats:
         mean_logs = np.take_along_axis(values, ranks, axis=1)
         turned = np.array(
             [
-                _core.angles_of(own)
+                angles_of(np.array(own))
                 for own in np.take_along_axis(vectors.transpose(0, 2, 1), ranks[..., None], axis=1).tolist()
             ]
         )

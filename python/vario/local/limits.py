@@ -5,8 +5,8 @@ from typing import Any, TypedDict, cast
 
 import numpy as np
 
-from vario.arrays import Floats, Table, as_floats
-from vario.errors import InputError
+from vario.base.arrays import ArrayLike, Floats, as_floats
+from vario.base.errors import InputError
 from vario.fitting.options import FREE, FitOptions, Limit, Parameter, StructureOptions, as_limit, check_keys
 from vario.fitting.template import RATIOS, Template
 from vario.model import ANGLES
@@ -21,7 +21,7 @@ class Prior(TypedDict, total=False):
     The other keys are limits relative to it: by default 20 degrees either way for the azimuth, and 0 for the others.
     """
 
-    angles: Table
+    angles: ArrayLike
     azimuth: Parameter
     dip: Parameter
     tilt: Parameter

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, Table, as_coordinates, in_space, positive, whole
+from vario.base.arrays import ArrayLike, Floats, as_coordinates, in_space, positive, whole
+from vario.base.runtime import DEFAULT_SEED
+from vario.engine import local as core_local
+from vario.engine.geometry import nearest, principal_axes
 from vario.model import three
-from vario.runtime import DEFAULT_SEED, runner
 from vario.variography.grids import per_axis
 
 MAX_ANCHORS = 100_000
 
 
-def grid_over(coords: Floats, spacing: Table, most: int) -> Floats:
+def grid_over(coords: Floats, spacing: ArrayLike, most: int) -> Floats:
     """A regular grid centred on the samples' box, with x fastest."""
     dimensions = coords.shape[1]
     steps = [positive("spacing", step) for step in per_axis("spacing", spacing, dimensions, 1.0).tolist()[:dimensions]]
@@ -27,21 +28,19 @@ def grid_over(coords: Floats, spacing: Table, most: int) -> Floats:
     return np.column_stack([axis.ravel(order="F") for axis in np.meshgrid(*axes, indexing="ij")])
 
 
-def neighbours_of(places: Floats, count: int | None, radii: Table, angles: Table) -> list[list[int]]:
+def neighbours_of(places: Floats, count: int | None, radii: ArrayLike, angles: ArrayLike) -> list[list[int]]:
     """Each place's nearest others, within the search ellipsoid if there are `radii`."""
     count = (6 if places.shape[1] == 3 else 4) if count is None else whole("neighbours", count, 1, 64)
     points, reach = in_space(places), np.inf
     if radii is not None:
         lengths = np.array([positive("a search radius", radius) for radius in three(radii, "radii", None)])
-        axes = np.array(_core.principal_axes(three(angles, "angles", 0.0)))
+        axes = principal_axes(three(angles, "angles", 0.0))
         points, reach = (points - points[0]) @ (axes / lengths[:, None]).T, 1 + 1e-9
-    own = list(range(len(points)))
-    points = np.ascontiguousarray(points)
-    return _core.neighbourhoods(runner("Neighbours"), points, points, count, reach, (own, own))
+    return nearest(points, points, count, stage="Neighbours", reach=reach, others_only=True)
 
 
 def correlated_perturbations(
-    places: Table,
+    places: ArrayLike,
     *,
     count: int = 1,
     neighbours: int | None = None,
@@ -56,4 +55,4 @@ def correlated_perturbations(
     """
     near = neighbours_of(as_coordinates(places, "places"), neighbours, radii, angles)
     count = whole("count", count, 1, 200_000_000 // len(near))
-    return _core.correlated_perturbations(near, count, whole("seed", seed, 0, 2**63)).reshape(count, len(near))
+    return core_local.correlated_perturbations(near, count, whole("seed", seed, 0, 2**63)).reshape(count, len(near))

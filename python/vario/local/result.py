@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vario.arrays import Flags, Floats, Table, in_space, whole
+from vario.base import upward
+from vario.base.arrays import ArrayLike, Flags, Floats, in_space, whole
+from vario.base.results import Result
+from vario.base.text import Section, brief
 from vario.fitting.points import Weighted
 from vario.fitting.single import Fit, fit_of
-from vario.io.output import PathLike, csv_text, write_file
+from vario.formats.output import PathLike, csv_text, write_file
 from vario.local.interpolation import interpolated
 from vario.local.variograms import LocalVariograms, as_anchors
 from vario.model import ANGLES, AXES, CONVENTIONS, Model, Structure, StructureType
-from vario.results import Result
-from vario.text import Section, brief
 from vario.variography.curves import as_variogram
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ class LocalFit(Result):
         ]
         return fit_of(self._model(at), weighted, ())
 
-    def interpolate(self, places: Table) -> dict[str, Floats]:
+    def interpolate(self, places: ArrayLike) -> dict[str, Floats]:
         """The parameters at any places, named as in `parameters`, for kriging with locally varying models."""
         return interpolated(self.anchors, self.parameters, as_anchors(places, self.anchors, "places", MAX_PLACES))
 
@@ -74,9 +75,7 @@ class LocalFit(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The ranges along a line, or the last structure's ellipses in plan."""
-        from vario.plot.local import draw_overview
-
-        return draw_overview(self, ax)
+        return upward.plot(self, ax)
 
     def __repr__(self) -> str:
         return str(local_section(self))

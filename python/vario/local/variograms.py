@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, Table, as_coordinates, as_floats, as_samples, in_space, positive, whole
-from vario.errors import InputError, require_choice
-from vario.io.output import PathLike, write_file
+from vario.base import upward
+from vario.base.arrays import ArrayLike, Floats, as_coordinates, as_floats, as_samples, in_space, positive, whole
+from vario.base.errors import InputError, require_choice
+from vario.base.results import Result
+from vario.base.runtime import runner, running
+from vario.engine import local as core_local
+from vario.formats.output import PathLike, write_file
 from vario.local.places import MAX_ANCHORS, grid_over
-from vario.results import Result
-from vario.runtime import runner, running
-from vario.variography.checks import warn_of_missing_codes
+from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import Curve, Curves
 from vario.variography.directions import Direction, Scope, core_direction, scope_of
 from vario.variography.measures import Measurement
@@ -50,7 +51,7 @@ class LocalVariograms(Result):
         at = whole("anchor", anchor, 0, len(self.anchors) - 1)
         return curves_from(self, self.distance[at], self.value[at], self.pairs[at], float(self.variance[at]))
 
-    def in_original_units(self, coefficients: Table) -> "LocalVariograms":
+    def in_original_units(self, coefficients: ArrayLike) -> "LocalVariograms":
         """Variograms of normal scores turned into those of the original variable.
 
         `coefficients` are Hermite coefficients from order 0 on: one row, or a row per anchor. A correlation `rho`
@@ -86,9 +87,7 @@ class LocalVariograms(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The first direction's curves at a spread of anchors."""
-        from vario.plot.local import draw_spread
-
-        return draw_spread(self, ax)
+        return upward.plot(self, ax)
 
     def __repr__(self) -> str:
         anchors, directions, lags = self.value.shape
@@ -99,11 +98,11 @@ class LocalVariograms(Result):
 
 
 def local_variograms(
-    coords: Table,
-    values: Table,
+    coords: ArrayLike,
+    values: ArrayLike,
     *,
     bandwidth: float,
-    anchors: Table = None,
+    anchors: ArrayLike = None,
     spacing: float | Sequence[float] | None = None,
     lag: float | None = None,
     lags: int | None = None,
@@ -133,10 +132,12 @@ def local_variograms(
     points, centred = in_space(places), column - column.mean()
     with running(threads):
         plain = [core_direction(direction) for direction in chosen]
-        rows = _core.local_variograms(runner("Pairs"), points, column, in_space(sites), bandwidth, measure, plain)
+        rows = core_local.local_variograms(runner("Pairs"), points, column, in_space(sites), bandwidth, measure, plain)
         powers, classes = [np.ones(len(column)), centred, centred**2], np.zeros(len(column), dtype=np.uint32)
         total, first, second = (
-            _core.kernel_sums(runner("Means"), points, powers, classes, in_space(sites), bandwidth).reshape(-1, 3).T
+            core_local.kernel_sums(runner("Means"), points, powers, classes, in_space(sites), bandwidth)
+            .reshape(-1, 3)
+            .T
         )
     sizes = [(direction.lags or 0) + 1 for direction in chosen]
     table = np.full((len(sites), len(chosen), max(sizes), 3), np.nan)
@@ -156,7 +157,7 @@ def local_variograms(
     )
 
 
-def one_variable(coords: Table, values: Table) -> tuple[str, Floats, Floats]:
+def one_variable(coords: ArrayLike, values: ArrayLike) -> tuple[str, Floats, Floats]:
     """Its name, and the coordinates and values of the samples that have it."""
     places, columns = as_samples(coords, values)
     if len(columns) != 1:
@@ -167,7 +168,7 @@ def one_variable(coords: Table, values: Table) -> tuple[str, Floats, Floats]:
     return name, places[~np.isnan(column)], column[~np.isnan(column)]
 
 
-def as_anchors(anchors: Table, places: Floats, what: str = "anchors", most: int = MAX_ANCHORS) -> Floats:
+def as_anchors(anchors: ArrayLike, places: Floats, what: str = "anchors", most: int = MAX_ANCHORS) -> Floats:
     sites = as_coordinates(anchors, what)
     if sites.shape[1] != places.shape[1]:
         raise InputError(f"{what} has {sites.shape[1]} coordinates and the samples {places.shape[1]}; give the same")

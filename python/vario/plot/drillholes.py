@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from vario.drillholes.intervals import Intervals
 from vario.plot.style import plain, tidy
+from vario.samples.drillholes.intervals import Intervals
 
 _MOST_DOTS = 100_000
 

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from vario.base.text import brief
 from vario.fitting.indicators import IndicatorFit
 from vario.model import ANGLES, AXES
-from vario.plot.style import GUIDE, PALETTE, axes_or_new, logarithmic, panels, plain, tidy
+from vario.plot.style import GUIDE, PALETTE, logarithmic, panels, plain, tidy
 from vario.plot.variograms import MOST_PANELS, variograms_figure
-from vario.text import brief
 
 
 def fits_figure(result: IndicatorFit, title: str) -> Figure:
@@ -38,8 +38,7 @@ def _names(result: IndicatorFit) -> list[str]:
     return [f"{number} {structure.type}" for number, structure in enumerate(result.models[0].structures, 1)]
 
 
-def draw_shares(result: IndicatorFit, ax: Axes | None) -> Axes:
-    ax = axes_or_new(ax)
+def draw_shares(result: IndicatorFit, ax: Axes) -> Axes:
     terms = np.array([[m.nugget[0, 0], *(s.contribution[0, 0] for s in m.structures)] for m in result.models])
     shares = terms / np.maximum(terms.sum(axis=1, keepdims=True), np.finfo(float).tiny)
     _draw(ax, result, dict(zip(["nugget", *_names(result)], shares.T.tolist(), strict=True)), "Share of the sill")

@@ -9,10 +9,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from vario.arrays import Flags, Floats
+from vario.base.arrays import Flags, Floats
+from vario.base.text import brief
 from vario.plot.maps import ellipse
-from vario.plot.style import GUIDE, PALETTE, POINTS, axes_or_new, logarithmic, panels, tidy
-from vario.text import brief
+from vario.plot.style import GUIDE, PALETTE, POINTS, logarithmic, panels, tidy
 
 if TYPE_CHECKING:
     from vario.local.result import LocalFit
@@ -23,8 +23,7 @@ MOST_ELLIPSES = 15
 SLICES = 3
 
 
-def draw_spread(variograms: "LocalVariograms", ax: Axes | None) -> Axes:
-    ax = axes_or_new(ax)
+def draw_spread(variograms: "LocalVariograms", ax: Axes) -> Axes:
     for share in np.linspace(0, 1, 12):
         at = round(share * (len(variograms.anchors) - 1))
         ax.plot(variograms.distance[at, 0], variograms.value[at, 0], color=colormaps["viridis"](share), linewidth=1)
@@ -114,8 +113,8 @@ def _slices(result: "LocalFit") -> list[tuple[Flags, str]]:
     return [(np.abs(heights - level) <= thickness, f", at {brief(float(level))}") for level in levels]
 
 
-def draw_overview(result: "LocalFit", ax: Axes | None) -> Axes:
-    ax, slices = axes_or_new(ax), _slices(result)
+def draw_overview(result: "LocalFit", ax: Axes) -> Axes:
+    slices = _slices(result)
     if (line := _line(result)) is not None:
         _range_profile(ax, result, line)
     elif _numbers(result):

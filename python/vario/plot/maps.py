@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
 
-from vario import _core
-from vario.arrays import Floats
+from vario.base.arrays import Floats
+from vario.engine.geometry import principal_axes
+from vario.fitting.maps import VariogramMap
 from vario.model import Structure
-from vario.plot.style import POINTS, axes_or_new, panels, plain, tidy
-from vario.variography.maps import VariogramMap
+from vario.plot.style import POINTS, panels, plain, tidy
 
 COORDINATES = ("East", "North", "Up")
 VIEWS = {(0, 1): "Plan", (0, 2): "East-west", (1, 2): "North-south"}
@@ -26,7 +26,7 @@ def ellipse(structure: Structure, plane: tuple[int, int]) -> Floats:
         if np.isinf(structure.ranges).any()
         else np.array(structure.ranges)
     )
-    scaled = np.array(_core.principal_axes(structure.angles))[:, plane] / ranges[:, None]
+    scaled = principal_axes(structure.angles)[:, plane] / ranges[:, None]
     return np.asarray(np.linalg.solve(np.linalg.qr(scaled)[1], rays))
 
 
@@ -62,8 +62,7 @@ def _label(surface: VariogramMap) -> str:
     )
 
 
-def draw_plan(surface: VariogramMap, ax: Axes | None) -> Axes:
-    ax = axes_or_new(ax)
+def draw_plan(surface: VariogramMap, ax: Axes) -> Axes:
     ax.figure.colorbar(_draw(ax, surface, (0, 1)), ax=ax, label=_label(surface))
     return ax
 

@@ -4,15 +4,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vario.arrays import Floats, Table, as_floats
+from vario.base.arrays import ArrayLike, Floats, as_floats
+from vario.base.errors import InputError
 from vario.compositing_nugget.result import Nugget
-from vario.errors import InputError
 from vario.plot.style import GUIDE, MODEL, PALETTE, POINTS, panels, tidy
 
 _OTHER_RANGES = (0.5, 2.0)
 
 
-def nugget_figure(result: Nugget, *, down_hole: tuple[Table, Table, Table] | None = None) -> Figure:
+def nugget_figure(result: Nugget, *, down_hole: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None) -> Figure:
     """Four panels. `down_hole` is distance, value and pairs of a semivariogram to show in place of the result's."""
     title = f"{result.variable}: nugget {result.nugget:.3g}, {result.type} range {result.range:.4g}"
     figure, axes = panels(4, title)

@@ -4,12 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vario.plot.style import GUIDE, POINTS, axes_or_new, panels, tidy
+from vario.plot.style import GUIDE, POINTS, panels, tidy
 from vario.variography.scatter import Cloud
 
 
-def draw_cloud(cloud: Cloud, ax: Axes | None) -> Axes:
-    ax = axes_or_new(ax)
+def draw_cloud(cloud: Cloud, ax: Axes) -> Axes:
     count = f"{len(cloud.distance):,} of {cloud.pairs:,} pairs"
     x, y = (cloud.distance, cloud.value) if cloud.only_lag is None else (cloud.tail, cloud.head)
     ax.scatter(x, y, 7, color=POINTS, alpha=0.3 if len(x) > 500 else 0.7, linewidths=0)

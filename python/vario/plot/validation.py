@@ -4,12 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vario.plot.style import GUIDE, MODEL, POINTS, axes_or_new, panels, tidy
-from vario.validation import CrossValidation
+from vario.plot.style import GUIDE, MODEL, POINTS, panels, tidy
+from vario.validation.kriging import CrossValidation
 
 
-def draw_estimates(result: CrossValidation, ax: Axes | None) -> Axes:
-    ax = axes_or_new(ax)
+def draw_estimates(result: CrossValidation, ax: Axes) -> Axes:
     many = len(result.rows) > 1000
     ax.scatter(
         result.estimate, result.observed, 5 if many else 12, color=POINTS, alpha=0.25 if many else 0.6, linewidths=0

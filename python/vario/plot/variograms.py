@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from vario import _core
-from vario.arrays import Flags
+from vario.base.arrays import Flags
+from vario.base.text import brief
+from vario.engine.geometry import principal_axes
 from vario.model import AXES, Model
-from vario.plot.style import GUIDE, MODEL, PALETTE, POINTS, axes_or_new, logarithmic, panels, plain, tidy
-from vario.text import brief
+from vario.plot.style import GUIDE, MODEL, PALETTE, POINTS, logarithmic, panels, plain, tidy
 from vario.variography.curves import Curve, direction_numbers, heading, lag_vectors, subject, variables_of
 
 if TYPE_CHECKING:
@@ -116,8 +116,7 @@ def legend_handles(labels: Sequence[str]) -> list[Line2D]:
     ]
 
 
-def draw_together(curves: Sequence[Curve], ax: Axes | None, result: "Fit | None" = None) -> Axes:
-    ax = axes_or_new(ax)
+def draw_together(curves: Sequence[Curve], ax: Axes, result: "Fit | None" = None) -> Axes:
     if not curves:
         return ax
     draw_overlaid(
@@ -135,12 +134,11 @@ def draw_together(curves: Sequence[Curve], ax: Axes | None, result: "Fit | None"
     return ax
 
 
-def draw_model(model: Model, ax: Axes | None) -> Axes:
+def draw_model(model: Model, ax: Axes) -> Axes:
     """The direct variograms along the axes of the last structure."""
-    ax = axes_or_new(ax)
     reach = 1.2 * max((length for s in model.structures for length in s.ranges if np.isfinite(length)), default=1.0)
     distances = np.linspace(1e-9 * reach, reach, 400)
-    axes = np.array(_core.principal_axes(model.structures[-1].angles if model.structures else [0, 0, 0]))
+    axes = principal_axes(model.structures[-1].angles if model.structures else [0, 0, 0])
     for at, name in enumerate(model.variables):
         for axis, label, style in zip(axes, AXES, ("-", "--", ":"), strict=True):
             gamma = model.gamma(distances[:, None] * axis, tail=name)

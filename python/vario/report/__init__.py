@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from vario import _core
-from vario.jobs.outcome import Outcome
-from vario.jobs.samples import TRANSFORMED
+from vario.engine import VERSION
+from vario.model import TRANSFORMED
+from vario.report.outcome import Outcome
 
 _SCREEN_SCALE = 0.68
 """Screen pixels per pixel of a figure, at which its lettering is the size of the page's."""
@@ -28,7 +28,7 @@ def report_html(outcome: Outcome, command: str, images: Mapping[str, bytes], con
         source=data and data.file.name,
         transform=TRANSFORMED.get(data.transform) if data and data.transform else None,
         config=config,
-        version=_core.VERSION,
+        version=VERSION,
     )
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from vario import _core
-from vario.arrays import Floats
-from vario.errors import InputError
-from vario.runtime import runner
+from vario.base.arrays import Floats
+from vario.base.errors import InputError
+from vario.base.runtime import runner
+from vario.engine import pairs as core_pairs
 
 PARTS_PER_THREAD = 4
 """Enough that a lost worker costs little, and few enough that rebuilding the tree in each task does too."""
@@ -49,9 +49,9 @@ def _samples(points: Floats, columns: Sequence[Floats]) -> tuple[Floats, list[Fl
 def _part(
     samples: tuple[Floats, list[Floats]], plan: dict[str, Any], part: int, parts: int
 ) -> tuple[Floats, list[float]]:
-    levels = _core.simd_levels()
+    levels = core_pairs.simd_levels()
     plan = plan if plan["simd"] in levels else plan | {"simd": levels[0]}
-    return _core.directional_sums((1, lambda _: None), *_samples(*samples), plan, (part, parts))
+    return core_pairs.directional_sums((1, lambda _: None), *_samples(*samples), plan, (part, parts))
 
 
 def sums_on_cluster(

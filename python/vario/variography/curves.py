@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, get_args, overload
 
 import numpy as np
 
-from vario.arrays import Floats, Integers, as_floats
-from vario.errors import InputError, require_choice
-from vario.io.output import PathLike, write_file
-from vario.results import Result
-from vario.text import Section, brief
+from vario.base import upward
+from vario.base.arrays import Floats, Integers, as_floats
+from vario.base.errors import InputError, require_choice
+from vario.base.results import Result
+from vario.base.text import Section, brief
+from vario.formats.output import PathLike, write_file
 from vario.variography.directions import Direction, Scope, unit_vector
 from vario.variography.measures import MEASURES, Measure
 
@@ -94,14 +95,12 @@ class Curves(Sequence[Curve]):
 
     def save(self, path: PathLike) -> None:
         """Writes `experimental.csv`."""
-        from vario.io.points import points_csv
+        from vario.variography.points_file import points_csv
 
         write_file(path, points_csv(self))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from vario.plot.variograms import draw_together
-
-        return draw_together(self, ax)
+        return upward.plot(self, ax)
 
     def __repr__(self) -> str:
         return str(curves_section(self))

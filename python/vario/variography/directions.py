@@ -5,10 +5,10 @@ from typing import Any, Literal, Self, TypedDict, Unpack
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, positive, whole
-from vario.errors import InputError, warn
-from vario.text import brief
+from vario.base.arrays import Floats, positive, whole
+from vario.base.errors import InputError, warn
+from vario.base.text import brief
+from vario.engine.geometry import principal_axes
 
 MAX_LAGS = 10_000
 MAX_DIRECTIONS = 1_000
@@ -31,7 +31,7 @@ class DirectionOptions(TypedDict, total=False):
 
 
 def unit_vector(azimuth: float, dip: float) -> Floats:
-    return np.array(_core.principal_axes([azimuth, dip, 0.0])[0])
+    return np.asarray(principal_axes([azimuth, dip, 0.0])[0])
 
 
 def angles_along(vector: Floats) -> tuple[float, float]:
@@ -104,7 +104,7 @@ class Direction:
         turns = np.arange(whole("count", count, 1, MAX_DIRECTIONS)) * 180 / count
         if dip == 0:
             return [cls._preset(options, azimuth=azimuth + float(turn)) for turn in turns]
-        down, left, _ = np.array(_core.principal_axes([azimuth, dip, 0.0]))
+        down, left, _ = principal_axes([azimuth, dip, 0.0])
         lines = [angles_along(np.cos(turn) * down - np.sin(turn) * left) for turn in np.radians(turns)]
         boxed = any(name.startswith(("azimuth", "dip", "horizontal", "vertical")) for name in options)
         return [cls._preset(options, azimuth=a, dip=d, cone=None if boxed else 22.5) for a, d in lines]

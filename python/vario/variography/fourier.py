@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from vario.arrays import Floats
+from vario.base.arrays import Floats
 
 PRODUCT_MEASURES = ("semivariogram", "cross_semivariogram", "covariance", "correlogram", "general_relative")
 BLOCK = 512

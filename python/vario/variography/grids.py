@@ -5,11 +5,11 @@ from typing import Unpack
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, Table, as_floats, positive, whole
-from vario.errors import InputError
-from vario.runtime import runner, running
-from vario.variography.checks import warn_of_missing_codes
+from vario.base.arrays import ArrayLike, Floats, as_floats, positive, whole
+from vario.base.errors import InputError
+from vario.base.runtime import runner, running
+from vario.engine import pairs as core_pairs
+from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import Curves
 from vario.variography.directions import MAX_DIRECTIONS, MAX_LAGS, angles_along
 from vario.variography.measures import Measurement, MeasureOptions, estimates
@@ -18,7 +18,7 @@ from vario.variography.scattered import curve_from
 MAX_CELLS = 500_000_000
 
 
-def as_grids(values: Table, realizations: bool = False) -> tuple[list[int], list[dict[str, Floats]]]:
+def as_grids(values: ArrayLike, realizations: bool = False) -> tuple[list[int], list[dict[str, Floats]]]:
     """The shape as given, and for each realization its variables as columns with x fastest."""
     named = values if isinstance(values, Mapping) else {"z": values}
     if any(getattr(array, "size", 0) > 2 * MAX_CELLS for array in named.values()):
@@ -37,7 +37,7 @@ def as_grids(values: Table, realizations: bool = False) -> tuple[list[int], list
     return shape, [{name: array[at].ravel(order="F") for name, array in arrays.items()} for at in range(count)]
 
 
-def per_axis(what: str, given: Table, dimensions: int, fill: float) -> Floats:
+def per_axis(what: str, given: ArrayLike, dimensions: int, fill: float) -> Floats:
     """One number or one per axis, as three numbers; `fill` stands for the axes that the data lack."""
     numbers = np.atleast_1d(as_floats(given, what))
     if numbers.ndim != 1 or len(numbers) not in {1, *range(dimensions, 4)}:
@@ -47,7 +47,7 @@ def per_axis(what: str, given: Table, dimensions: int, fill: float) -> Floats:
 
 
 def experimental_grid(
-    values: Table,
+    values: ArrayLike,
     *,
     lags: int,
     steps: Sequence[Sequence[int]] | None = None,
@@ -80,7 +80,7 @@ def experimental_grid(
     for number, variables in enumerate(grids, 1):
         measurement = Measurement(variables, what)
         with running(threads):
-            sums, centres = _core.grid_sums(
+            sums, centres = core_pairs.grid_sums(
                 runner("Pairs"), [*shape, 1, 1][:3], measurement.columns, measurement.core(), offsets
             )
             if sense == -1:
@@ -108,7 +108,7 @@ def _take_means_at_one_end(
             tail, head = (measurement.columns[planned.core[end]] for end in ("tail", "head"))
             plan = [{"measure": "covariance", "tail": 0, "head": 1}]
             # Adding zero times the other leaves only the cells that have both.
-            own, own_centres = _core.grid_sums(
+            own, own_centres = core_pairs.grid_sums(
                 runner("Pairs"), shape, [tail + 0 * head, head + 0 * tail], plan, offsets
             )
             shift = np.subtract(own_centres, [centres[planned.core[end]] for end in ("tail", "head")])

@@ -2,36 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, Integers, Table, as_samples, in_space, positive, whole
-from vario.errors import InputError
-from vario.io.output import PathLike, csv_text, write_file
-from vario.model import Model
-from vario.results import Result
-from vario.runtime import runner, running
-from vario.variography.checks import warn_of_missing_codes
+from vario.base.arrays import ArrayLike, Floats, Integers, in_space, positive, whole
+from vario.base.errors import InputError
+from vario.base.results import Result
+from vario.base.runtime import runner
+from vario.engine import pairs as core_pairs
+from vario.formats.output import PathLike, csv_text, write_file
+from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import MOMENTS
 from vario.variography.fourier import PRODUCT_MEASURES, fourier_sums
 from vario.variography.grids import as_grids, per_axis
 from vario.variography.measures import Measure, Measurement, MeasureOptions, Planned, estimates
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 MAX_MAP_CELLS = 5_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VariogramMap(Result):
-    """A measure by the offset from tail to head. Arrays are indexed [x, y, z], with offset zero in the middle.
-
-    A cell with too few pairs is NaN. `cell` is the cell size along each axis.
-    """
+class MapCells(Result):
+    """A measure by the offset from tail to head, indexed [x, y, z] with offset zero in the middle."""
 
     tail: str
     head: str
@@ -52,74 +44,12 @@ class VariogramMap(Result):
             size * (np.arange(count) - count // 2.0) for size, count in zip(self.cell, self.value.shape, strict=True)
         ]
 
-    @cached_property
-    def ellipsoid(self) -> Model | None:
-        """One structure fitted to the map, whose angles and ranges suggest the principal directions.
-
-        It is None for a cross variogram, and for a map with too few cells.
-        """
-        from vario.fitting.ellipsoid import fit_ellipsoid
-
-        return fit_ellipsoid(self)
-
     def save(self, path: PathLike) -> None:
         """Writes `map.csv`."""
         write_file(path, map_csv([self]))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The plan view, with the fitted ellipse."""
-        from vario.plot.maps import draw_plan
 
-        return draw_plan(self, ax)
-
-    def __repr__(self) -> str:
-        names = " with ".join(dict.fromkeys([self.tail, self.head]))
-        return f"VariogramMap({self.measure} of {names}, {' x '.join(map(str, self.value.shape))} cells of {self.cell})"
-
-
-def variogram_map(
-    coords: Table,
-    values: Table,
-    *,
-    cell: float | Sequence[float],
-    lags: int | Sequence[int],
-    min_pairs: int = 1,
-    threads: int | None = None,
-    **what: Unpack[MeasureOptions],
-) -> VariogramMap:
-    """The map of one variogram of scattered samples, with `lags` cells of size `cell` on each side of zero.
-
-    Each is one number or one per axis. For a cross variogram, name it in `statistics`.
-    """
-    with running(threads):
-        return _only(scattered_maps(*as_samples(coords, values), cell, lags, min_pairs, what))
-
-
-def variogram_map_grid(
-    values: Table,
-    *,
-    lags: int | Sequence[int],
-    spacing: float | Sequence[float] = 1.0,
-    realizations: bool = False,
-    min_pairs: int = 1,
-    threads: int | None = None,
-    **what: Unpack[MeasureOptions],
-) -> VariogramMap:
-    """The map of one variogram of a regular grid, by FFT. `values` is as for `experimental_grid`.
-
-    The pairs of several realizations are pooled.
-    """
-    with running(threads):
-        return _only(grid_maps(values, lags, spacing, realizations, min_pairs, what))
-
-
-def _only(maps: list[VariogramMap]) -> VariogramMap:
-    if len(maps) != 1:
-        raise InputError(f"a map is of one variogram, and {len(maps)} were asked for; name one in `statistics`")
-    return maps[0]
-
-
-def _layout(cell: Table, lags: Table, dimensions: int) -> tuple[list[float], list[int]]:
+def _cells_and_lags(cell: ArrayLike, lags: ArrayLike, dimensions: int) -> tuple[list[float], list[int]]:
     sizes = [positive("the cell size", size) for size in per_axis("the cell size", cell, dimensions, 1.0).tolist()]
     given = per_axis("lags", lags, dimensions, 0).tolist()
     counts = [whole("lags", int(count) if count.is_integer() else count, 0, MAX_MAP_CELLS) for count in given]
@@ -128,9 +58,14 @@ def _layout(cell: Table, lags: Table, dimensions: int) -> tuple[list[float], lis
 
 
 def scattered_maps(
-    places: Floats, variables: Mapping[str, Floats], cell: Table, lags: Table, min_pairs: int, what: MeasureOptions
-) -> list[VariogramMap]:
-    sizes, counts = _layout(cell, lags, places.shape[1])
+    places: Floats,
+    variables: Mapping[str, Floats],
+    cell: ArrayLike,
+    lags: ArrayLike,
+    min_pairs: int,
+    what: MeasureOptions,
+) -> list[MapCells]:
+    sizes, counts = _cells_and_lags(cell, lags, places.shape[1])
     for name, column in variables.items():
         warn_of_missing_codes(name, column)
     measurement, points, maps = Measurement(variables, what), in_space(places), []
@@ -141,7 +76,9 @@ def scattered_maps(
     ]
     for planned in measurement.planned:
         columns, convention = measurement.columns, measurement.convention
-        sums, centres = _core.map_sums(runner("Pairs"), points, columns, planned.core, searched, counts, convention)
+        sums, centres = core_pairs.map_sums(
+            runner("Pairs"), points, columns, planned.core, searched, counts, convention
+        )
         shape = [2 * count + 1 for count in counts[::-1]]
         maps.append(_map_of(planned, sums.reshape(*shape, 7).transpose(2, 1, 0, 3), centres, sizes, min_pairs))
     if not any(one.pairs.any() for one in maps):
@@ -150,10 +87,10 @@ def scattered_maps(
 
 
 def grid_maps(
-    values: Table, lags: Table, spacing: Table, realizations: bool, min_pairs: int, what: MeasureOptions
-) -> list[VariogramMap]:
+    values: ArrayLike, lags: ArrayLike, spacing: ArrayLike, realizations: bool, min_pairs: int, what: MeasureOptions
+) -> list[MapCells]:
     given, grids = as_grids(values, realizations)
-    sizes, counts = _layout(spacing, lags, len(given))
+    sizes, counts = _cells_and_lags(spacing, lags, len(given))
     # Realizations lie side by side along z, kept apart by missing cells where the map reaches that way.
     nx, ny, nz = [*given, 1, 1][:3]
     reach = [min(count, cells - 1) for count, cells in zip(counts, (nx, ny, nz), strict=True)]
@@ -169,7 +106,7 @@ def grid_maps(
             centres = [own[at == head] for at in range(len(cubes))]
         else:
             offsets = np.indices([2 * lag + 1 for lag in reach]).reshape(3, -1).T - reach
-            sums, centres = _core.grid_sums(
+            sums, centres = core_pairs.grid_sums(
                 runner("Pairs"), shape, measurement.columns, [planned.core], offsets.tolist()
             )
             sums = sums.reshape(*(2 * lag + 1 for lag in reach), 7)
@@ -183,15 +120,15 @@ def grid_maps(
 
 def _map_of(
     planned: Planned, sums: Floats, centres: Sequence[float], cell: Sequence[float], min_pairs: int
-) -> VariogramMap:
+) -> MapCells:
     rows = estimates(planned, sums.reshape(-1, 7), centres)
     rows[rows[:, 0] < whole("min_pairs", min_pairs, 0, 2**62), 2:] = np.nan
     pairs, _, *columns = (column.reshape(sums.shape[:3]) for column in rows.T)
     names = (planned.tail, planned.head, planned.measure, planned.variance)
-    return VariogramMap(*names, tuple(cell), np.rint(pairs).astype(np.int64), *columns)
+    return MapCells(*names, tuple(cell), np.rint(pairs).astype(np.int64), *columns)
 
 
-def map_csv(maps: Sequence[VariogramMap]) -> str:
+def map_csv(maps: Sequence[MapCells]) -> str:
     rows: list[Any] = []
     for one in maps:
         columns = [

@@ -7,9 +7,9 @@ from typing import Any, Literal, TypedDict, get_args
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, as_floats
-from vario.errors import InputError, require_choice, warn
+from vario.base.arrays import Floats, as_floats
+from vario.base.errors import InputError, require_choice, warn
+from vario.engine import pairs as core_pairs
 
 Measure = Literal[
     "semivariogram",
@@ -201,7 +201,7 @@ class Measurement:
 def estimates(planned: Planned, sums: Floats, centres: Sequence[float]) -> Floats:
     """Rows of pairs, distance, value, and the means and variances of tail and head, from the core's sums."""
     own_centres = [centres[planned.core["tail"]], centres[planned.core["head"]]]
-    rows = _core.estimates(planned.core["measure"], np.ascontiguousarray(sums), own_centres)
+    rows = core_pairs.estimates(planned.core["measure"], np.ascontiguousarray(sums), own_centres)
     if planned.variances is not None:
         rows[rows[:, 0] > 0, 5:] = planned.variances
     if planned.measure == "inverted_covariance":

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, Integers, Table, as_samples, in_space, whole
-from vario.errors import InputError
-from vario.results import Result
-from vario.runtime import DEFAULT_SEED, runner, running
+from vario.base import upward
+from vario.base.arrays import ArrayLike, Floats, Integers, as_samples, in_space, whole
+from vario.base.errors import InputError
+from vario.base.results import Result
+from vario.base.runtime import DEFAULT_SEED, runner, running
+from vario.engine import pairs as core_pairs
 from vario.variography.directions import Direction, core_direction
 from vario.variography.scattered import completed_directions
 
@@ -42,9 +43,7 @@ class Cloud(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The h-scatter plot of a single lag, and otherwise the variogram cloud."""
-        from vario.plot.scatter import draw_cloud
-
-        return draw_cloud(self, ax)
+        return upward.plot(self, ax)
 
     def __repr__(self) -> str:
         lag = "" if self.only_lag is None else f" in lag {self.only_lag}"
@@ -52,8 +51,8 @@ class Cloud(Result):
 
 
 def cloud(
-    coords: Table,
-    values: Table,
+    coords: ArrayLike,
+    values: ArrayLike,
     *,
     lag: float | None = None,
     lags: int | None = None,
@@ -76,7 +75,7 @@ def cloud(
     number = None if only_lag is None else whole("the lag of an h-scatter plot", only_lag, 0, chosen.lags or 0)
     limit, seed = whole("limit", limit, 1, MAX_PAIRS), whole("seed", seed, 0, 2**63)
     with running(threads):
-        drawn = _core.cloud(runner("Pairs"), in_space(places[rows]), core_direction(chosen), number, limit, seed)
+        drawn = core_pairs.cloud(runner("Pairs"), in_space(places[rows]), core_direction(chosen), number, limit, seed)
     tails, heads = (rows[np.array(drawn[end], dtype=np.int64)] for end in ("tails", "heads"))
     distance = np.linalg.norm(places[heads] - places[tails], axis=1)
     return Cloud(name, tails, heads, column[tails], column[heads], distance, drawn["pairs"], number)

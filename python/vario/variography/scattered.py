@@ -7,11 +7,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from vario import _core
-from vario.arrays import Floats, Table, as_codes, as_floats, as_samples, in_space, whole
-from vario.errors import InputError, require_choice, warn
-from vario.runtime import DEFAULT_SEED, runner, running
-from vario.variography.checks import warn_of_missing_codes
+from vario.base.arrays import ArrayLike, Floats, as_codes, as_floats, as_samples, in_space, whole
+from vario.base.errors import InputError, require_choice, warn
+from vario.base.runtime import DEFAULT_SEED, runner, running
+from vario.engine import pairs as core_pairs
+from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import MOMENTS, Curve, Curves
 from vario.variography.directions import (
     MAX_DIRECTIONS,
@@ -25,16 +25,16 @@ from vario.variography.measures import Measurement, MeasureOptions, Planned, est
 
 
 def experimental(
-    coords: Table,
-    values: Table,
+    coords: ArrayLike,
+    values: ArrayLike,
     *,
     lag: float | None = None,
     lags: int | None = None,
     lag_tolerance: float | None = None,
     directions: Sequence[Direction] | None = None,
     names: Sequence[str] | None = None,
-    holes: Table = None,
-    depths: Table = None,
+    holes: ArrayLike = None,
+    depths: ArrayLike = None,
     moments: bool = False,
     subsample: int | None = None,
     seed: int = DEFAULT_SEED,
@@ -124,7 +124,7 @@ def _search(
     points: Floats, measurement: Measurement, directions: dict[int, Direction], moments: bool, client: Any
 ) -> dict[int, list[Floats]]:
     """For each direction, each variogram's rows of estimates."""
-    levels = _core.simd_levels()
+    levels = core_pairs.simd_levels()
     require_choice("on this processor, VARIO_SIMD", simd := os.environ.get("VARIO_SIMD") or levels[0], levels)
     plan = {
         "variograms": measurement.core(),
@@ -138,7 +138,7 @@ def _search(
     if empty.any():
         points, columns = points[~empty], [column[~empty] for column in columns]
     if client is None:
-        sums, centres = _core.directional_sums(runner("Pairs"), points, columns, plan, (0, 1))
+        sums, centres = core_pairs.directional_sums(runner("Pairs"), points, columns, plan, (0, 1))
     else:
         from vario.variography.cluster import sums_on_cluster
 
@@ -164,10 +164,10 @@ def _along_holes(direction: Direction) -> Direction:
 
 
 def _down_hole_points(
-    places: Floats, holes: Table, depths: Table, directions: Sequence[Direction]
+    places: Floats, holes: ArrayLike, depths: ArrayLike, directions: Sequence[Direction]
 ) -> tuple[Floats, tuple[float, float]]:
     """The holes straightened northward and laid out of each other's reach, and their mean azimuth and dip."""
-    from vario.drillholes import depths_along
+    from vario.samples.drillholes import depths_along
 
     if holes is None:
         raise InputError("a down-hole direction needs to know the holes; give `holes`, or `data.hole` in a config")

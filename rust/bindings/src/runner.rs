@@ -5,7 +5,7 @@ use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 use vario_core::{Control, Error};
 
-pyo3::import_exception!(vario.errors, InputError);
+pyo3::import_exception!(vario.base.errors, InputError);
 
 pub fn to_python(error: Error) -> PyErr {
     match error {

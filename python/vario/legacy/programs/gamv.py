@@ -1,15 +1,15 @@
 """gamv and gamv2004 for scattered samples, and gam for grids."""
 
-from vario.jobs.curves import curves_of
-from vario.jobs.running import Job
-from vario.legacy.lines import MOST, Lines
+from vario.commands.curves import curves_of
+from vario.commands.running import Job
+from vario.formats.fortran import MOST, Lines
 from vario.legacy.means import with_raw_means
-from vario.legacy.parameters import Outputs, Parameters, Table, file_value
+from vario.legacy.parameters import ConfigKeys, Outputs, Parameters, file_value
 from vario.legacy.programs.statistics import read_coordinates, read_statistics, read_variables
-from vario.legacy.searches import in_plan, in_section, lags_of
 from vario.legacy.writing import block_text, gamv2004_text
 from vario.variography.curves import Curves, curves_section
 from vario.variography.directions import MAX_DIRECTIONS, MAX_LAGS
+from vario.variography.gslib.searches import in_plan, in_section, lags_of
 
 
 def read_gamv(lines: Lines) -> Parameters:
@@ -24,7 +24,7 @@ def _read_scattered(lines: Lines, program: str) -> Parameters:
     source = lines.file("the name of the data file")
     data = {"file": file_value(source), "coordinates": read_coordinates(lines), **read_variables(lines)}
     output = lines.file("the name of the output file")
-    common: Table = {}
+    common: ConfigKeys = {}
     if program == "gamv":
         values = [lines.whole("the number of lags", 1, MAX_LAGS), *lines.positives(1, "the lag distance")]
         common = lags_of(lines.last, values + lines.numbers(1, "the lag tolerance"))
@@ -44,7 +44,7 @@ def read_gam(lines: Lines) -> Parameters:
     source = lines.file("the name of the data file")
     data = {"file": file_value(source), **read_variables(lines)}
     output = lines.file("the name of the output file")
-    grid: Table = {"shape": [], "spacing": [], "realizations": [lines.whole("the realization number", 1)]}
+    grid: ConfigKeys = {"shape": [], "spacing": [], "realizations": [lines.whole("the realization number", 1)]}
     for axis in "xyz":
         count, _, size = lines.numbers(3, f"the number of cells, origin and cell size along {axis}")
         grid["shape"].append(lines.last.whole(count, "the number of cells", 1))

@@ -5,19 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from vario.arrays import in_space
-from vario.errors import InputError, located
-from vario.export.gslib import CODES, model_block
+from vario.base.arrays import in_space
+from vario.base.errors import InputError, located
+from vario.base.text import brief
+from vario.commands.local import local_fit_of
+from vario.commands.running import Job
+from vario.export.gslib import model_block
 from vario.fitting.points import Weighted
-from vario.io.table import open_table
-from vario.jobs.local import local_fit_of
-from vario.jobs.outcome import Picture
-from vario.jobs.running import Job
-from vario.legacy.blocks import TYPES, read_structure
+from vario.formats.fortran import Line, Lines
+from vario.formats.table import open_table
 from vario.legacy.columns import geoeas_text
-from vario.legacy.lines import Line, Lines
 from vario.legacy.pages import PANELS, variogram_page
-from vario.legacy.parameters import Outputs, Page, Parameters, Table, file_value
+from vario.legacy.parameters import ConfigKeys, Outputs, Page, Parameters, file_value
 from vario.legacy.paths import input_path, is_present
 from vario.legacy.programs.structures import (
     by_structure,
@@ -33,7 +32,8 @@ from vario.local.files import load_local_variograms
 from vario.local.result import LocalFit, local_section
 from vario.local.variograms import LocalVariograms
 from vario.model import ANGLES, Model
-from vario.text import brief
+from vario.model.gslib_block import CODES, TYPES, read_structure
+from vario.report.outcome import Picture
 
 _TYPES = TYPES | {6: "stable"}
 DRAWN_ANCHORS = 12
@@ -43,13 +43,15 @@ def read(lines: Lines) -> Parameters:
     lines.enter("MAIN", "START OF MAIN PARAMETERS")
     lines.only_blocks("EXPERIMENTAL", "GLOBAL", "ANCHOR", "ADVANCED")
     count, structures = lines.whole("the number of variograms", 1, 10_000), read_count(lines)
-    model: Table = {"angles": "shared" if lines.flag("whether the structures share their angles") else "independent"}
+    model: ConfigKeys = {
+        "angles": "shared" if lines.flag("whether the structures share their angles") else "independent"
+    }
     weights = weights_of(lines.flag("whether to weigh by inverse distance"), lines.flag("whether to weigh by pairs"))
     if lines.flag("whether to weigh by the variogram's variance"):
         lines.note("weighting by the variogram's variance has no counterpart")
-    fit: Table = {"weights": weights, "min_pairs": lines.whole("the minimum number of pairs")}
+    fit: ConfigKeys = {"weights": weights, "min_pairs": lines.whole("the minimum number of pairs")}
     (penalty,) = lines.numbers(1, "the penalty constant")
-    local: Table = {"penalty": lines.last.positive(penalty, "the penalty constant", or_zero=True)}
+    local: ConfigKeys = {"penalty": lines.last.positive(penalty, "the penalty constant", or_zero=True)}
     outputs = {role: lines.file(f"the name of the file for the {role}") for role in ("plots", "models", "summary")}
     title = lines.take("the project's title").title if lines.in_block else ""
     lines.end_block("the project's title")
@@ -87,7 +89,7 @@ def read(lines: Lines) -> Parameters:
     return Parameters("globfit", "local", tables, inputs, outputs, writer, titles=[title] if title else [])
 
 
-def _read_sources(lines: Lines, count: int, local: Table) -> tuple[list[Line], list[int]]:
+def _read_sources(lines: Lines, count: int, local: ConfigKeys) -> tuple[list[Line], list[int]]:
     lines.enter("EXPERIMENTAL", "START OF EXPERIMENTAL VARIOGRAMS")
     back = lines.flag("whether to fit variograms in original units")
     coefficients = lines.take("the name of the Hermite file")
@@ -112,7 +114,7 @@ def _points(file: Line) -> LocalVariograms | None:
     return None
 
 
-def _unlisted(lines: Lines, file: Line, points: LocalVariograms | None, numbers: list[int]) -> list[Table]:
+def _unlisted(lines: Lines, file: Line, points: LocalVariograms | None, numbers: list[int]) -> list[ConfigKeys]:
     """Preferences that leave out the file's other directions."""
     if points is None:
         lines.note("every direction of this file is fitted; it must be a local_points.csv of `vario local`", file)
@@ -122,7 +124,7 @@ def _unlisted(lines: Lines, file: Line, points: LocalVariograms | None, numbers:
     return [{"direction": n, "weight": 0.0} for n in range(1, len(points.lines) + 1) if n not in numbers]
 
 
-def _read_coefficients(lines: Lines, model: Table, original_units: bool) -> None:
+def _read_coefficients(lines: Lines, model: ConfigKeys, original_units: bool) -> None:
     for key in ("sill", "nugget"):
         flag, *bounds = lines.numbers(3, f"whether the initial {key} varies, and its limits")
         lines.last.whole(flag, f"whether the initial {key} varies", 0, 1)
@@ -133,7 +135,7 @@ def _read_coefficients(lines: Lines, model: Table, original_units: bool) -> None
         model["sill"] = "variance"
 
 
-def _read_shapes(lines: Lines, structures: list[Table]) -> None:
+def _read_shapes(lines: Lines, structures: list[ConfigKeys]) -> None:
     read_types(lines, structures, _TYPES)
     exponent = limits(lines, lines.numbers(2, "the limits of the stable exponent"))
     for structure in structures:
@@ -142,7 +144,7 @@ def _read_shapes(lines: Lines, structures: list[Table]) -> None:
     read_ranges(lines, structures, 2)
 
 
-def _read_angles(lines: Lines, structures: list[Table], local: Table) -> list[Line]:
+def _read_angles(lines: Lines, structures: list[ConfigKeys], local: ConfigKeys) -> list[Line]:
     """With a file of prior angles, their limits are relative to it. As in GSLIB, an absent file turns that off."""
     file = lines.take("the name of the file of prior angles")
     columns = lines.wholes(3, "the columns of the prior angles")
@@ -150,7 +152,7 @@ def _read_angles(lines: Lines, structures: list[Table], local: Table) -> list[Li
     if any(columns):
         reading = "present, so angle limits are relative to it" if guided else "absent, so angle limits are absolute"
         lines.note(f"{file.name} is {reading}", file)
-    prior: Table = {"file": file_value(file), "columns": columns}
+    prior: ConfigKeys = {"file": file_value(file), "columns": columns}
     for axis, name in enumerate(ANGLES):
         for structure, values in by_structure(lines, structures, f"{name} angles to control", "two limits", 2):
             if not (guided and columns[axis]):
@@ -161,7 +163,7 @@ def _read_angles(lines: Lines, structures: list[Table], local: Table) -> list[Li
     return [file] if guided else []
 
 
-def _read_ratios(lines: Lines, structures: list[Table]) -> None:
+def _read_ratios(lines: Lines, structures: list[ConfigKeys]) -> None:
     for key, name, power in (("vertical_ratio", "Hmax/Vert", -1), ("minor_ratio", "Hmin/Hmax", 1)):
         for structure, values in by_structure(lines, structures, f"{name} ratios to control", "two limits", 2):
             structure[key] = limits(

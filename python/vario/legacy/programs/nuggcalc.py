@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from vario.base.text import Section
+from vario.commands.nugget import intervals_of, nugget_of
+from vario.commands.running import Job
 from vario.compositing_nugget.estimate import LARGEST_MULTIPLE
-from vario.drillholes import composite
-from vario.jobs.nugget import intervals_of, nugget_of
-from vario.jobs.running import Job
-from vario.legacy.blocks import TYPES
+from vario.formats.fortran import Lines
 from vario.legacy.columns import geoeas_text
-from vario.legacy.lines import Lines
-from vario.legacy.parameters import Outputs, Parameters, Table, file_value, note_published, read_trim
-from vario.text import Section
+from vario.legacy.parameters import ConfigKeys, Outputs, Parameters, file_value, note_published, read_trim
+from vario.model.gslib_block import TYPES
+from vario.samples.drillholes import composite
 
 
 def read(lines: Lines) -> Parameters:
@@ -25,10 +25,14 @@ def read(lines: Lines) -> Parameters:
     if length:
         lines.note("the length column has no counterpart: lengths come from the depths")
     columns = {"hole": hole, "coordinates": [x, y, z] if x or y or z else 0, "from": start, "to": end}
-    data: Table = {"file": file_value(source), **{key: at for key, at in columns.items() if at}, "variables": [grade]}
+    data: ConfigKeys = {
+        "file": file_value(source),
+        **{key: at for key, at in columns.items() if at},
+        "variables": [grade],
+    }
     data["trim"] = read_trim(lines)
     outputs = {role: lines.file(f"the name of the file for the {role}") for role in ("summary", "composites")}
-    nugget: Table = {"length": lines.positives(1, "the sample length")[0]}
+    nugget: ConfigKeys = {"length": lines.positives(1, "the sample length")[0]}
     least, most = lines.wholes(2, "the smallest and largest multiples", 1, LARGEST_MULTIPLE)
     if most <= max(least, 2):
         raise lines.last.unexpected("the smallest multiple, and a larger one of 3 or more")

@@ -1,8 +1,8 @@
 """The lines that gamv, gam and varmap share."""
 
-from vario.legacy.codes import CUTOFFS, MEASURES, measure_of
-from vario.legacy.lines import Lines
-from vario.legacy.parameters import Table, read_trim
+from vario.formats.fortran import Lines
+from vario.legacy.parameters import ConfigKeys, read_trim
+from vario.variography.gslib.codes import CUTOFFS, MEASURES, measure_of
 from vario.variography.measures import MAX_VARIABLES
 
 _OTHER_COLUMNS = r"bhid|dhid|\bdh\b|hole|\bvar|\bwt\b|weight"
@@ -24,7 +24,7 @@ def read_coordinates(lines: Lines, *, needed: bool = True) -> list[int]:
     return columns
 
 
-def read_variables(lines: Lines) -> Table:
+def read_variables(lines: Lines) -> ConfigKeys:
     what = "the number of variables and their columns"
     values = lines.opening(what)
     count = lines.last.whole(values[0], "the number of variables", 1, MAX_VARIABLES)
@@ -32,7 +32,7 @@ def read_variables(lines: Lines) -> Table:
     return {"variables": columns, "trim": read_trim(lines)}
 
 
-def read_statistics(lines: Lines, data: Table) -> Table:
+def read_statistics(lines: Lines, data: ConfigKeys) -> ConfigKeys:
     """The end of the file: whether to standardize, and the variograms."""
     standardize = lines.flag("whether to standardize the sills")
     count = lines.whole("the number of variograms", 1, 10_000)
@@ -41,7 +41,7 @@ def read_statistics(lines: Lines, data: Table) -> Table:
     return {"convention": "gslib", "standardize": standardize, "statistic": statistics}
 
 
-def _statistic(lines: Lines, name: str, variables: int) -> Table:
+def _statistic(lines: Lines, name: str, variables: int) -> ConfigKeys:
     what = f"the tail, head and type of {name}"
     values = lines.opening(what)
     values = values if len(values) >= 3 else lines.extended(values, 3, what)

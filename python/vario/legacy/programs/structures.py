@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 
 from vario.fitting.options import MAX_STRUCTURES
-from vario.legacy.lines import Lines
-from vario.legacy.parameters import Table
+from vario.formats.fortran import Lines
+from vario.legacy.parameters import ConfigKeys
 
 RANGES = ("Hmax", "Hmin", "Vert")
 
 
-def read_count(lines: Lines) -> list[Table]:
+def read_count(lines: Lines) -> list[ConfigKeys]:
     return [{} for _ in range(lines.whole("the number of nested structures", 1, MAX_STRUCTURES))]
 
 
@@ -18,7 +18,7 @@ def weights_of(by_distance: bool, by_pairs: bool) -> list[str]:
     return ["pairs"] * by_pairs + ["inverse_distance"] * by_distance
 
 
-def read_added(lines: Lines, *, level: bool = False) -> list[Table]:
+def read_added(lines: Lines, *, level: bool = False) -> list[ConfigKeys]:
     """The structure that a zonal anisotropy or cyclicity adds. `level` says that no variogram dips."""
     zonal, zonal_line = lines.wholes(3, "the zonal anisotropy flags", 0, 1), lines.last
     cyclic = lines.wholes(3, "the cyclicity flags", 0, 1)
@@ -49,20 +49,20 @@ def listed(lines: Lines, what: str, fields: str, width: int) -> Iterator[list[fl
 
 
 def by_structure(
-    lines: Lines, structures: list[Table], what: str, fields: str, width: int
-) -> Iterator[tuple[Table, list[float]]]:
+    lines: Lines, structures: list[ConfigKeys], what: str, fields: str, width: int
+) -> Iterator[tuple[ConfigKeys, list[float]]]:
     for number, *values in listed(lines, what, f"a structure's number and {fields}", width + 1):
         yield structures[lines.last.whole(number, "a structure's number", 1, len(structures)) - 1], values
 
 
-def read_types(lines: Lines, structures: list[Table], types: dict[int, str]) -> None:
+def read_types(lines: Lines, structures: list[ConfigKeys], types: dict[int, str]) -> None:
     for structure, (code,) in by_structure(lines, structures, "structure types to fix", "its type", 1):
         if code not in types:
             raise lines.last.error(f"expected a structure type, one of {', '.join(map(str, types))}, found {code:g}")
         structure["type"] = types[int(code)]
 
 
-def read_ranges(lines: Lines, structures: list[Table], width: int) -> None:
+def read_ranges(lines: Lines, structures: list[ConfigKeys], width: int) -> None:
     """`width` is 1 for a fixed range, and 2 for limits."""
     for axis, name in enumerate(RANGES):
         for structure, values in by_structure(lines, structures, f"{name} ranges to fix", "its range", width):
@@ -74,7 +74,7 @@ def read_ranges(lines: Lines, structures: list[Table], width: int) -> None:
                 ranges[axis] = limits(lines, values)
 
 
-def limits(lines: Lines, values: list[float]) -> float | Table:
+def limits(lines: Lines, values: list[float]) -> float | ConfigKeys:
     if values[0] > values[-1]:
         raise lines.last.unexpected("the lower limit first")
     return values[0] if values[0] == values[-1] else {"min": values[0], "max": values[-1]}

@@ -2,14 +2,14 @@
 
 from functools import cache, partial
 
-from vario.legacy.blocks import TYPES
-from vario.legacy.choosing import stored_in
-from vario.legacy.lines import Line, Lines
-from vario.legacy.parameters import Parameters, Table, note_published
+from vario.formats.fortran import Line, Lines
+from vario.legacy.parameters import ConfigKeys, Parameters, note_published
 from vario.legacy.programs.structures import listed, read_added, read_count, read_ranges, read_types, weights_of
 from vario.legacy.programs.varfit_outputs import write
 from vario.legacy.programs.varfit_sources import Lookup, Sources, in_file
 from vario.model import ANGLES
+from vario.model.gslib_block import TYPES
+from vario.variography.stored import stored_in
 
 _TYPES = {code: name for code, name in TYPES.items() if name != "power"}
 
@@ -23,10 +23,10 @@ def read(lines: Lines, program: str, lookup: Lookup | None = None) -> Parameters
         angles = lines.numbers(3, "the angles ang1, ang2 and ang3")
     count, count_line = lines.whole("the number of variables", 1, 10_000), lines.last
     structures = read_count(lines)
-    model: Table = dict(zip(ANGLES, angles, strict=True)) if angles else {}
+    model: ConfigKeys = dict(zip(ANGLES, angles, strict=True)) if angles else {}
     if lines.peek().says("angle"):
         model["angles"] = "shared" if lines.flag("whether the structures share their angles") else "independent"
-    fit: Table = {
+    fit: ConfigKeys = {
         "weights": weights_of(
             lines.flag("whether to weigh by inverse distance"), lines.flag("whether to weigh by pairs")
         ),
@@ -61,7 +61,7 @@ def read(lines: Lines, program: str, lookup: Lookup | None = None) -> Parameters
     return parameters
 
 
-def _indicator_lines(lines: Lines) -> tuple[Table, Line]:
+def _indicator_lines(lines: Lines) -> tuple[ConfigKeys, Line]:
     """Takes varfit_ind's two extra lines out of the main block, where the paper gives them no place."""
     start, block = lines.at, []
     while lines.in_block:
@@ -112,9 +112,11 @@ def _page_titles(lines: Lines, sources: Sources) -> dict[frozenset[int], str]:
     return titles
 
 
-def _read_advanced(lines: Lines, sources: Sources, structures: list[Table], model: Table, fit: Table) -> None:
+def _read_advanced(
+    lines: Lines, sources: Sources, structures: list[ConfigKeys], model: ConfigKeys, fit: ConfigKeys
+) -> None:
     structures += read_added(lines, level=sources.level)
-    limits: dict[frozenset[int], Table] = {}
+    limits: dict[frozenset[int], ConfigKeys] = {}
     for key, what in (("sill", "sills"), ("nugget", "nugget effects")):
         for *ends, value in listed(lines, f"{what} to fix", f"ivar1, ivar2 and the {key}", 3):
             pair = sources.pair(ends)

@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
+from vario.base.text import printable
+from vario.commands.curves import curves_of
+from vario.commands.fit import fit_options
+from vario.commands.running import Job
 from vario.config.writing import settings
 from vario.export.gslib import model_block
 from vario.fitting.indicators import IndicatorFit, fit_indicators, indicator_section, parameters_of
 from vario.fitting.points import Weighted, weigh
 from vario.fitting.single import fit, fit_sections
-from vario.jobs.curves import curves_of
-from vario.jobs.fit import fit_options
-from vario.jobs.running import Job
 from vario.legacy.columns import geoeas_text
 from vario.legacy.pages import PANELS, variogram_page
 from vario.legacy.parameters import Outputs, Page
 from vario.model import Model
-from vario.text import printable
 from vario.variography.curves import subject, variables_of
 
 

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from vario import _core
-from vario.errors import collecting_warnings
-from vario.legacy.codes import label_parts
-from vario.legacy.lines import Line, Lines
-from vario.legacy.parameters import Table, file_value
+from vario.base.errors import collecting_warnings
+from vario.engine.geometry import principal_axes
+from vario.formats.fortran import Line, Lines
+from vario.legacy.parameters import ConfigKeys, file_value
 from vario.legacy.paths import input_path, is_present
-from vario.legacy.reading import Stored
 from vario.variography.curves import Curve, direction_numbers
 from vario.variography.directions import angles_along, unit_vector
+from vario.variography.gslib.codes import label_parts
+from vario.variography.gslib.output import Stored
 from vario.variography.measures import MAX_VARIABLES
 
 Lookup = Callable[[Line, int], Stored | None]
@@ -46,7 +46,7 @@ class Sources:
     """The 2003 layout numbers the variables and directions itself; that of 2004 leaves them to gamv2004's output."""
 
     def __init__(self, lines: Lines, variables: int, angles: list[float], lookup: Lookup) -> None:
-        self._lines, self._axes = lines, np.array(_core.principal_axes(angles))
+        self._lines, self._axes = lines, principal_axes(angles)
         self.numbered = len(lines.peek().values) >= 4
         self.entries: list[Entry] = []
         while lines.in_block or not self.entries:
@@ -94,7 +94,7 @@ class Sources:
         for entry, one in zip(self.entries, filter(None, found), strict=True):
             entry.curve, entry.variables = one.curve, (numbers[one.curve.tail], numbers[one.curve.head])
 
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[ConfigKeys]:
         tables = []
         for entry in self.entries:
             own = ("tail", "head", "azimuth", "dip") if self.numbered else ()
@@ -102,7 +102,7 @@ class Sources:
             tables.append(place | {key: getattr(entry.curve, key) for key in own})
         return tables
 
-    def pair(self, values: list[float]) -> Table:
+    def pair(self, values: list[float]) -> ConfigKeys:
         """The tail and head of a config, for ivar1 and ivar2 on the line just read."""
         line = self._lines.last
         ends = [line.whole(value, "a variable", 1, MAX_VARIABLES) for value in values]

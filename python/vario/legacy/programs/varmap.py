@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from vario.jobs.map import maps_of
-from vario.jobs.running import Job
+from vario.base.text import Section
+from vario.commands.map import maps_of
+from vario.commands.running import Job
+from vario.formats.fortran import Lines
 from vario.legacy.columns import column, rows_text
-from vario.legacy.lines import Lines
 from vario.legacy.means import with_raw_means
-from vario.legacy.parameters import Outputs, Parameters, Table, file_value
+from vario.legacy.parameters import ConfigKeys, Outputs, Parameters, file_value
 from vario.legacy.programs.statistics import read_coordinates, read_statistics, read_variables
-from vario.text import Section
-from vario.variography.maps import VariogramMap
+from vario.variography.maps import MapCells
 
 MISSING = -999.0
 _COLUMNS = ("variogram", "number of pairs", "head mean", "tail mean", "head variance", "tail variance")
@@ -24,7 +24,7 @@ def read(lines: Lines) -> Parameters:
     spacing = _sizes(lines, "the sizes of the grid's cells", [gridded and count > 1 for count in shape])
     coordinates = read_coordinates(lines, needed=not gridded)
     output = lines.file("the name of the output file")
-    wanted: Table = {"lags": lines.wholes(3, "the numbers of lags along x, y and z")}
+    wanted: ConfigKeys = {"lags": lines.wholes(3, "the numbers of lags along x, y and z")}
     cell = _sizes(lines, "the lag sizes along x, y and z", [not gridded and count > 0 for count in wanted["lags"]])
     if gridded:
         data["grid"] = {"shape": shape, "spacing": spacing, "realizations": [1]}
@@ -52,7 +52,7 @@ def write(job: Job) -> Outputs:
     return {"map": "".join(f"{line}\n" for line in header) + "".join(map(_rows, maps))}
 
 
-def _rows(one: VariogramMap) -> str:
+def _rows(one: MapCells) -> str:
     """varmap reads the head at the start of the offset, so its map is ours mirrored."""
     value, pairs, *moments = (
         getattr(one, name).ravel(order="F")[::-1]

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from vario.jobs.model_curves import fixed_model, model_directions
-from vario.jobs.running import Job
-from vario.legacy.blocks import read_terms
+from vario.commands.model_curves import fixed_model, model_directions
+from vario.commands.running import Job
+from vario.formats.fortran import Lines
 from vario.legacy.columns import column, rows_text
-from vario.legacy.lines import Lines
 from vario.legacy.parameters import Outputs, Parameters
-from vario.legacy.searches import checked_dip
 from vario.model import model_sections
+from vario.model.gslib_block import read_terms
 from vario.variography.directions import MAX_LAGS, unit_vector
+from vario.variography.gslib.searches import checked_dip
 
 POWER_SILL = 999.0
 """What GSLIB takes for the sill of a power structure, so as to have a covariance."""

@@ -1,0 +1,126 @@
+"""Whatever a caller holds (lists, masked arrays, data frames, any dtype or order) as plain float arrays."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vario.base.errors import InputError
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+ArrayLike = Any
+"""An array, nested lists, a mapping of columns, or a pandas or polars frame or column."""
+
+
+def as_floats(data: ArrayLike, what: str) -> Floats:
+    """A float array in C order, with NaN for masked, None and NA entries. It may share memory with `data`."""
+    if isinstance(data, list | tuple) and data and isinstance(data[0], np.ma.MaskedArray):
+        data = np.ma.array(data)
+    try:
+        array = np.asarray(data)
+        if array.dtype.kind in "cMmV":
+            raise TypeError(f"it holds {array.dtype}")
+        if array.dtype.kind == "O":
+            present = [np.nan if x is None or type(x).__name__ == "NAType" else x for x in array.ravel()]
+            array = np.array(present, dtype=np.float64).reshape(array.shape)
+        floats = np.asarray(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must be an array of real numbers: {error}") from None
+    return np.where(np.ma.getmaskarray(data), np.nan, floats) if isinstance(data, np.ma.MaskedArray) else floats
+
+
+def as_coordinates(data: ArrayLike, what: str = "coords") -> Floats:
+    """An (n, 1 to 3) array of finite coordinates."""
+    keyed = isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None)
+    array = np.column_stack(list(as_columns(data, what).values())) if keyed else as_floats(data, what)
+    array = array[:, None] if array.ndim == 1 else array
+    if array.ndim != 2 or not 1 <= array.shape[1] <= 3:
+        raise InputError(f"{what} has shape {array.shape}; give one row per point and one to three columns")
+    if not np.isfinite(array).all():
+        row = int(np.argmin(np.isfinite(array).all(axis=1)))
+        raise InputError(f"{what} has a missing or infinite entry in row {row}; remove that row")
+    return array
+
+
+def in_space(coords: Floats) -> Floats:
+    """Coordinates as east, north, up, with zeros for those not given."""
+    if coords.shape[1] == 3:
+        return np.ascontiguousarray(coords)
+    points = np.zeros((len(coords), 3))
+    points[:, : coords.shape[1]] = coords
+    return points
+
+
+def _column_names(data: ArrayLike, what: str) -> list[Any] | None:
+    """Those of a mapping, an Arrow table, a data frame or a record array."""
+    if hasattr(type(data), "collect"):
+        raise InputError(f"{what} is a lazy frame; give the result of its collect()")
+    if isinstance(data, Mapping):
+        return list(data)
+    if isinstance(data, np.ndarray):
+        return list(data.dtype.names) if data.dtype.names else None
+    key = "column_names" if hasattr(type(data), "column_names") else "columns"
+    return list(getattr(data, key)) if hasattr(data, key) else None
+
+
+def as_columns(data: ArrayLike, what: str = "values", names: Sequence[str] | None = None) -> dict[str, Floats]:
+    """Named columns of equal length. Names come from `names`, else from the data, else are z, or z1, z2 and on."""
+    if (own := _column_names(data, what)) is not None:
+        columns = [as_floats(data[name], f"{what} {name!r}") for name in own]
+    else:
+        array = as_floats(data, what)
+        columns = list(array.T) if array.ndim == 2 else [array]
+        numbered = [f"z{number + 1}" for number in range(len(columns))]
+        own = numbered if len(columns) > 1 else [getattr(data, "name", None) or "z"]
+    if not columns or any(column.ndim != 1 or len(column) != len(columns[0]) for column in columns):
+        raise InputError(f"{what} must be one column, or several of the same length")
+    labels = [str(name) for name in (own if names is None else [names] if isinstance(names, str) else names)]
+    if len(set(labels)) != len(labels) or len(labels) != len(columns):
+        raise InputError(
+            f"{what} has {len(columns)} columns and the names {labels[:10]}; give one distinct name per column"
+        )
+    for label, column in zip(labels, columns, strict=True):
+        if np.isinf(column).any():
+            raise InputError(f"{label!r} is infinite in row {int(np.argmax(np.isinf(column)))}; use NaN for missing")
+    return {label: np.ascontiguousarray(column) for label, column in zip(labels, columns, strict=True)}
+
+
+def as_samples(
+    coords: ArrayLike, values: ArrayLike, names: Sequence[str] | None = None
+) -> tuple[Floats, dict[str, Floats]]:
+    """Coordinates and named columns with one row per sample."""
+    places = as_coordinates(coords)
+    if _column_names(values, "values") is None:
+        shape = as_floats(values, "values").shape
+        if shape[:1] != (len(places),):
+            raise InputError(f"coords has {len(places)} rows and values has shape {shape}; give one row per sample")
+    columns = as_columns(values, "values", names)
+    if (count := len(next(iter(columns.values())))) != len(places):
+        raise InputError(f"coords has {len(places)} rows and values has {count}; give one row per sample")
+    return places, columns
+
+
+def as_codes(labels: ArrayLike, rows: int, what: str) -> Integers:
+    """A whole number per row, equal where the labels (hole names, say) are equal."""
+    array = np.asarray(labels)
+    if array.shape != (rows,):
+        raise InputError(f"{what} has shape {array.shape}; give one label for each of the {rows} samples")
+    if array.dtype == np.int64 and (not rows or 0 <= array.min() <= array.max() < rows):
+        return np.ascontiguousarray(array)
+    return np.unique(array.astype(str) if array.dtype.kind == "O" else array, return_inverse=True)[1].astype(np.int64)
+
+
+def positive(what: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise InputError(f"{what} is {value!r}; give a positive number")
+    return float(value)
+
+
+def whole(what: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{what} is {value!r}; give a whole number from {least:,} to {most:,}")
+    return int(value)

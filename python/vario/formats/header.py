@@ -1,0 +1,145 @@
+"""Where the table is among the rows of a file or sheet: its names, and what to pass over above and below."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from vario.base.errors import InputError, warn
+from vario.formats.labels import label_of
+from vario.formats.numerals import Cell, is_number, is_text, trimmed
+from vario.formats.output import unguarded
+from vario.formats.source import Row
+
+HEAD_ROWS = 300
+"""The names are looked for among this many rows."""
+FOOT_ROWS = 10
+
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[-=_+:]+|[ckm]?m|ft|feet|met(er|re)s?|pp[mb]|(wt)? ?%|pct|deg(rees)?|°|md|units?|\w{1,3}/\w{1,3}",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|count|min(imum)?|max(imum)?):?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Heading:
+    names: tuple[str, ...]
+    header: tuple[str, ...]
+    """The row of names as written; empty if there is none."""
+    first_line: int
+    """Rows of data start on this line or after it."""
+    title: str
+    numeric: int
+    """How many columns hold numbers."""
+
+
+def filled(cells: Sequence[Cell]) -> int:
+    return sum(not isinstance(cell, str) or bool(cell.strip()) for cell in cells)
+
+
+def _extent(cells: Sequence[Cell]) -> int:
+    return next((end for end in range(len(cells), 0, -1) if filled(cells[end - 1 : end])), 0)
+
+
+def _is_comment(cells: Sequence[Cell]) -> bool:
+    return is_text(cells[0]) and str(cells[0]).lstrip().startswith(("#", "//"))
+
+
+def _is_units(cells: Sequence[Cell]) -> bool:
+    units = sum(bool(_UNIT.fullmatch(str(cell).strip())) for cell in cells)
+    return 2 * units > filled(cells) and not any(map(is_number, cells))
+
+
+def find_heading(rows: Sequence[Row], header_row: int | None, where: str) -> Heading:
+    """`rows` are the first that are not blank; there is at least one."""
+    plain = [cells for _, cells in rows if not _is_comment(cells)] or [cells for _, cells in rows]
+    body = plain[len(plain) // 3 :][-40:]
+    width = max(Counter(map(len, body)).items(), key=lambda seen: (seen[1], seen[0]))[0]
+    body = [cells for cells in body if len(cells) == width]
+    numeric = [c for c, cells in enumerate(zip(*body, strict=True)) if _holds_numbers(cells)]
+    if header_row is None:
+        at = _header_index(rows, width, numeric, median(map(filled, body)))
+    else:
+        at = next((index for index, (line, _) in enumerate(rows) if line == header_row), None)
+        if at is None and header_row:
+            raise InputError(f"{where} {header_row} is empty; set data.header_row to the line of the column names")
+    if at is None:
+        return Heading(tuple(f"column {c + 1}" for c in range(width)), (), 1, "", len(numeric))
+    header = tuple(trimmed(cell) if isinstance(cell, str) else label_of(cell) for cell in rows[at][1])
+    names = [" ".join(unguarded(name).split()) for name in header]
+    names[0] = names[0].removeprefix("# ")
+    below = at + 1
+    while below < len(rows) and _is_units(rows[below][1]):
+        below += 1
+    # An unnamed column at the end is a stray delimiter, unless rows have a place for it too.
+    count = max(_extent(header), min(len(header), width))
+    return Heading(
+        names=tuple(name or f"column {c + 1}" for c, name in enumerate(names[:count])),
+        header=header,
+        first_line=rows[below][0] if below < len(rows) else rows[-1][0] + 1 + "".join(header).count("\n"),
+        title=" ".join(filter(None, map(label_of, rows[0][1]))) if at else "",
+        numeric=len(numeric),
+    )
+
+
+def _holds_numbers(cells: Sequence[Cell]) -> bool:
+    return sum(map(is_number, cells)) >= max(1, sum(map(is_text, cells)))
+
+
+def _header_index(rows: Sequence[Row], width: int, numeric: list[int], usual_fill: float) -> int | None:
+    """Of the rows above the first full row of data, the one that names most columns; the lowest, if several do."""
+    ranks: list[tuple[bool, bool, int, int]] = []
+    for index, (_, cells) in enumerate(rows):
+        fits = _extent(cells) <= width <= len(cells)
+        among_numbers = [cells[c] for c in numeric if c < len(cells)]
+        if not numeric or any(map(is_text, among_numbers)):
+            named = len({cell for cell in cells if is_text(cell)})
+            if not numeric and fits and not _is_comment(cells) and filled(cells) >= usual_fill:
+                return index
+            ranks.append((not (ranks and _is_units(cells)), fits, min(named, width), index))
+        elif fits and filled(cells) >= 0.75 * usual_fill and any(map(is_number, among_numbers)):
+            break
+    return max(ranks)[-1] if ranks else None
+
+
+def data_rows(rows: Sequence[Row], heading: Heading, where: str, *, last: bool, strict: bool = True) -> list[Row]:
+    """The rows that hold data, each with a cell per name. A ragged one is refused, or dropped if not `strict`."""
+    width = len(heading.names)
+    least = _extent(heading.header) or width
+    first_name = heading.header[0] if heading.header else None
+    kept: list[Row] = []
+    for line, cells in _without_footer(rows, heading, where) if last else rows:
+        start = str(cells[0]).strip(" \t\ufeff") if cells else ""
+        if not start and not filled(cells):
+            continue
+        if start == first_name and tuple(trimmed(str(cell)) for cell in cells) == heading.header:
+            continue  # files joined end to end
+        if start[:1] in ("#", "/") and _is_comment(cells) and not (len(cells) == width and any(map(is_number, cells))):
+            continue
+        if len(cells) == width:
+            kept.append((line, cells))
+        elif len(cells) >= least and _extent(cells) <= width:
+            kept.append((line, [*cells, *[""] * width][:width]))
+        elif strict:
+            raise InputError(
+                f"{where} {line} has {len(cells)} cells where the table has {width} columns; complete or remove the "
+                "row, put quotes around cells that hold the delimiter, or set data.delimiter and data.header_row"
+            )
+    return kept
+
+
+def _without_footer(rows: Sequence[Row], heading: Heading, where: str) -> Sequence[Row]:
+    """Drops the totals and notes that close a table of numbers."""
+    end = len(rows)
+    while end > max(1, len(rows) - FOOT_ROWS) and heading.numeric:
+        line, cells = rows[end - 1]
+        if present := [cell for cell in cells if filled([cell])]:
+            is_note = len(present) == 1 < len(heading.names) and is_text(cells[0])
+            if not is_note and not _SUMMARY.fullmatch(str(present[0]).strip()):
+                break
+            if not _is_comment(cells):
+                warn(f"{where} {line}: {str(present[0]).strip()[:60]!r} was taken for a footer and left out")
+        end -= 1
+    return rows[:end]

@@ -1,0 +1,86 @@
+"""Writing results: whole or not at all, never over an input, and with users' text kept as text."""
+
+import csv
+import io
+import math
+import os
+import re
+import uuid
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from vario.base.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:
+    """Writes every file beside its place first, and moves them in only when all are on disk."""
+    inputs = [path for path in inputs if path.exists()]
+    staged: dict[Path, Path] = {}
+    path = Path()
+    try:
+        for path in contents:
+            if path.exists() and any(path.samefile(source) for source in inputs):
+                raise InputError(f"{path} is an input and would be overwritten; send the results elsewhere")
+            if path.exists() and not path.is_file():
+                raise InputError(f"{path} is not a plain file; send the results elsewhere")
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            staged[path] = path.with_name(f".{uuid.uuid4().hex}.partial")
+            staged[path].write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+        for path, temporary in staged.items():
+            temporary.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; free some space or choose another folder") from None
+    finally:
+        for temporary in staged.values():
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def write_file(path: PathLike, content: str | bytes) -> None:
+    write_files({Path(path): content})
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    """A table with floats at full precision, NaN and None blank, and no text that a spreadsheet would run."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(float(value))
+    return value
+
+
+def unguarded(cell: str) -> str:
+    """The text that `csv_text` was given for this cell."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def file_names(labels: Iterable[str]) -> list[str]:
+    """A harmless file name for each label, distinct even where letter case is ignored."""
+    names: list[str] = []
+    taken: set[str] = set()
+    for label in labels:
+        stem = re.sub(r"[^\w-]+", "_", label).strip("_-")[:50] or "unnamed"
+        name = stem = f"{stem}_" if _WINDOWS_DEVICE.fullmatch(stem) else stem
+        copy = 1
+        while name.casefold() in taken:
+            copy += 1
+            name = f"{stem}_{copy}"
+        taken.add(name.casefold())
+        names.append(name)
+    return names

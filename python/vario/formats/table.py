@@ -1,0 +1,176 @@
+"""Tables as people save them. `open_table` tells the format by content; `TableFile` finds and reads columns."""
+
+import re
+from array import array
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate
+from pathlib import Path
+from unicodedata import normalize
+
+import numpy as np
+
+from vario.base.arrays import Floats
+from vario.base.errors import InputError, suggestion, warn
+from vario.formats import geoeas, parquet, workbook
+from vario.formats.decoding import first_bytes, is_guessed
+from vario.formats.delimited import Delimited
+from vario.formats.header import HEAD_ROWS
+from vario.formats.labels import LabelReader, Labels
+from vario.formats.numerals import NumberReader, evident_marks, is_number
+from vario.formats.read_options import ReadOptions
+from vario.formats.source import SAMPLE_ROWS, Source
+from vario.formats.text_source import head_lines
+
+__all__ = ["Cells", "Labels", "ReadOptions", "TableFile", "open_table"]
+
+_DETECT = ReadOptions()
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The columns that were asked for, by their index from 0."""
+
+    numbers: dict[int, Floats]
+    labels: dict[int, Labels]
+    rows: int
+    _where: str
+    _lines: Sequence[Sequence[int]]
+
+    def place(self, row: int) -> str:
+        """Where a row is in the file, such as "assay.csv, line 17"."""
+        starts = [0, *accumulate(map(len, self._lines))]
+        block = bisect_right(starts, row) - 1
+        return f"{self._where} {self._lines[block][row - starts[block]]}"
+
+
+class TableFile:
+    def __init__(self, path: Path, options: ReadOptions, source: Source) -> None:
+        self.path = path
+        self.names = source.names
+        self.title = source.title
+        self.grid_shape = source.grid_shape
+        """nx, ny and nz from a Geo-EAS header. Only a hint: programs write them above scattered points too."""
+        self._options, self._source = options, source
+
+    def column(self, key: str | int) -> int:
+        """The index from 0 of the column with this name, or with this number from 1."""
+        if not isinstance(key, str):
+            if not 1 <= key <= len(self.names):
+                raise InputError(f"{self.path.name} has no column {key}; give a number from 1 to {len(self.names)}")
+            return key - 1
+        found = self._matches(key)
+        if not found:
+            raise InputError(f"{self.path.name} has no column {key!r}; {suggestion(key, self.names)}")
+        if len(found) > 1:
+            numbers = " and ".join(str(column + 1) for column in found[:10])
+            raise InputError(f"{key!r} fits the columns {numbers} of {self.path.name}; give the number of one")
+        return found[0]
+
+    def find(self, *aliases: str) -> int | None:
+        """The column of the first alias that fits one. Units may follow the name, as in "East (m)"."""
+        bare = [_folded(re.sub(r"\s*[(\[].*[)\]]$", "", name)) for name in self.names]
+        for alias in aliases:
+            if found := self._matches(alias) or [c for c, name in enumerate(bare) if name == _folded(alias)]:
+                return found[0]
+        return None
+
+    def _matches(self, key: str) -> list[int]:
+        folded = [_folded(name) for name in self.names]
+        found = [c for c, name in enumerate(self.names) if name == key]
+        found = found or [c for c, name in enumerate(folded) if name == _folded(key)]
+        if not found and self._source.names_have_notes:
+            return [c for c, name in enumerate(folded) if name.startswith((_folded(key) + " ", _folded(key) + ","))]
+        return found
+
+    def numeric_columns(self) -> list[int]:
+        """The columns whose first rows hold mostly numbers."""
+        reader = NumberReader(self._options, None, point_is_usual=True)
+        numeric = []
+        for column, cells in enumerate(zip(*self._source.sample, strict=True)):
+            present = [cell for cell in cells if not reader.is_missing(cell)]
+            if sum(map(is_number, present)) > 0.8 * len(present):
+                numeric.append(column)
+        return numeric
+
+    def read(self, numbers: Iterable[int] = (), labels: Iterable[int] = (), *, limit: int | None = None) -> Cells:
+        """Streams the file, keeping these columns of all rows or of the first `limit`."""
+        number_readers = {column: self._number_reader(column) for column in numbers}
+        label_readers = {column: LabelReader() for column in labels}
+        # These grow in place, where joining a list of blocks would need the memory twice.
+        values = {column: bytearray() for column in number_readers}
+        codes = {column: bytearray() for column in label_readers}
+        marks = {column: reader.mark for column, reader in number_readers.items()}
+        lines: list[Sequence[int]] = []
+        rows = 0
+        with closing(self._source.blocks(marks, list(label_readers))) as blocks:
+            for block in blocks:
+                keep = slice(None if limit is None else limit - rows)
+                for column, reader in number_readers.items():
+                    place = partial(self._cell_place, block.lines, column)
+                    values[column] += reader.read(block.numbers[column][keep], place).tobytes()
+                    marks[column] = reader.mark
+                for column, labeller in label_readers.items():
+                    codes[column] += labeller.read(block.labels[column][keep]).tobytes()
+                lines.append(_compact(block.lines[keep]))
+                rows += len(lines[-1])
+                if rows == limit:
+                    break
+        if not lines or (rows == 0 and limit != 0):
+            raise InputError(
+                f"{self.path.name} has no rows of data below its names; check the file and data.header_row"
+            )
+        return Cells(
+            {column: np.frombuffer(values[column], np.float64) for column in number_readers},
+            {column: Labels(np.frombuffer(codes[column], np.int64), of.names) for column, of in label_readers.items()},
+            rows,
+            self._source.where,
+            lines,
+        )
+
+    def _cell_place(self, lines: Sequence[int], column: int, row: int) -> str:
+        return f"{self._source.where} {lines[row]}, column {self.names[column]!r}"
+
+    def _number_reader(self, column: int) -> NumberReader:
+        """The decimal mark is the one given, else the one that the column proves, else the other columns."""
+        sample, delimiter = self._source.sample, self._source.delimiter
+        mark: str | None = self._options.decimal
+        if mark is None:
+            own = [row[column] for row in sample]
+            marks = next(filter(None, (evident_marks([cell]) for cell in own)), None)
+            marks = marks or evident_marks({cell for row in sample[:HEAD_ROWS] for cell in row})
+            if delimiter == "," and not any("," in str(cell) for cell in own):
+                marks = {"."}
+            mark = marks.pop() if len(marks) == 1 else None
+        return NumberReader(self._options, mark, point_is_usual=delimiter != ";")
+
+
+def open_table(path: Path, options: ReadOptions = _DETECT) -> TableFile:
+    """Finds the format and the column names. Of a text or Parquet file, only the head is read."""
+    start = first_bytes(path)
+    if start.startswith(workbook.SIGNATURES):
+        return TableFile(path, options, workbook.Workbook(path, options))
+    if start.startswith(parquet.SIGNATURE):
+        return TableFile(path, options, parquet.Parquet(path))
+    head = head_lines(path, options.encoding, (options.header_row or 0) + SAMPLE_ROWS)
+    if not "".join(head).strip():
+        raise InputError(f"{path} is empty; give a table of samples")
+    if options.encoding is None and is_guessed(start):
+        warn(f"{path.name} is not UTF-8 and was read as Windows-1252; if names look wrong, set data.encoding")
+    header = geoeas.find_header(head) if options.header_row is None else None
+    source = geoeas.GeoEas(path, options, head, header) if header else Delimited(path, options, head)
+    return TableFile(path, options, source)
+
+
+def _folded(name: str) -> str:
+    return " ".join(normalize("NFKC", name).casefold().split())
+
+
+def _compact(lines: Sequence[int]) -> Sequence[int]:
+    """Line numbers as a range where they have no gap: a list costs more memory than the row's values."""
+    if lines and lines[-1] - lines[0] == len(lines) - 1:
+        return range(lines[0], lines[-1] + 1)
+    return array("q", lines)

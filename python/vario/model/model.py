@@ -1,0 +1,264 @@
+"""Licit variogram models, and `model.json`."""
+
+import copy
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+import numpy as np
+
+from vario.base import upward
+from vario.base.arrays import ArrayLike, Floats, as_floats, in_space
+from vario.base.errors import InputError, require_choice
+from vario.base.results import Result
+from vario.base.text import Section, brief, joined
+from vario.engine import models as core_models
+from vario.formats.output import PathLike, write_file
+from vario.model.provenance import Provenance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+StructureType = Literal[
+    "spherical", "exponential", "gaussian", "cubic", "hole_effect", "sine_cardinal", "power", "stable", "matern"
+]
+STRUCTURE_TYPES: tuple[StructureType, ...] = get_args(StructureType)
+AXES = ("major", "minor", "vertical")
+ANGLES = ("azimuth", "dip", "tilt")
+FORMAT, VERSION = "vario-model", 1
+CONVENTIONS = (
+    "Contributions are partial sills. Major, minor and vertical are practical ranges.",
+    "Angles are GSLIB's: azimuth clockwise from north, dip negative downward, then tilt.",
+)
+
+
+def _matrix(value: ArrayLike, what: str) -> Floats:
+    matrix = np.array(as_floats(value, what), ndmin=2)
+    if matrix.ndim != 2:
+        raise InputError(f"{what} has shape {matrix.shape}; give a number or a square matrix")
+    return matrix
+
+
+def three(values: ArrayLike, what: str, fill: float | None) -> tuple[float, float, float]:
+    """Up to three numbers as three; `fill` pads them, or else the last one does."""
+    given = np.atleast_1d(as_floats(values, what))
+    if given.ndim != 1 or not 1 <= len(given) <= 3:
+        raise InputError(f"{what} is {values!r}; give one to three numbers")
+    first, second, third, *_ = map(float, [*given, *[given[-1] if fill is None else fill] * 2])
+    return first, second, third
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Structure(Result):
+    """One nested structure.
+
+    `contribution` is its partial sill: a number, or a matrix for several variables. `ranges` are practical ranges
+    along the major, minor and vertical axes, `inf` for a zonal axis; the last given repeats. `angles` are azimuth,
+    dip and tilt. `exponent` belongs to power, stable and Matern structures.
+    """
+
+    type: StructureType
+    contribution: Floats
+    ranges: tuple[float, float, float]
+    angles: tuple[float, float, float]
+    exponent: float | None
+
+    def __init__(
+        self,
+        type: StructureType,
+        *,
+        contribution: ArrayLike,
+        ranges: ArrayLike,
+        angles: ArrayLike = 0.0,
+        exponent: float | None = None,
+    ) -> None:
+        require_choice("the structure type", type, STRUCTURE_TYPES)
+        vars(self).update(
+            type=type,
+            contribution=_matrix(contribution, "contribution"),
+            ranges=three(ranges, "ranges", None),
+            angles=three(angles, "angles", 0.0),
+            exponent=None if exponent is None else three(exponent, "exponent", None)[0],
+        )
+        self.__post_init__()
+
+    def __repr__(self) -> str:
+        size = brief(float(self.contribution[0, 0])) if self.contribution.size == 1 else "matrix"
+        exponent = "" if self.exponent is None else f"; exponent {brief(self.exponent)}"
+        return (
+            f"{size} {self.type}({', '.join(map(brief, self.ranges))}; {', '.join(map(brief, self.angles))}{exponent})"
+        )
+
+    def _plain(self) -> dict[str, Any]:
+        plain = {**vars(self), "contribution": self.contribution.tolist()}
+        return {key: value for key, value in plain.items() if value is not None}
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Model(Result):
+    """A nugget and nested structures. A model that is not licit cannot be made.
+
+    >>> model = Model(nugget=0.25, structures=[Structure("spherical", contribution=0.5, ranges=10)])
+    >>> model.gamma([[0, 0], [0, 5], [20, 0]]).tolist()
+    [0.0, 0.59375, 0.75]
+    """
+
+    variables: tuple[str, ...]
+    nugget: Floats
+    structures: tuple[Structure, ...]
+    _provenance: Provenance = field(default=Provenance(), init=False)
+
+    def __init__(
+        self, *, nugget: ArrayLike = None, structures: Sequence[Structure] = (), variables: Sequence[str] | None = None
+    ) -> None:
+        if not all(isinstance(structure, Structure) for structure in structures):
+            raise InputError("structures holds something other than vario.Structure")
+        if nugget is None:
+            nugget = np.zeros_like(structures[0].contribution) if structures else 0.0
+        matrix = _matrix(nugget, "nugget")
+        default = ["z"] if len(matrix) == 1 else [f"z{number + 1}" for number in range(len(matrix))]
+        names = tuple(map(str, default if variables is None else variables))
+        if len(set(names)) != len(names) or len(names) != len(matrix):
+            raise InputError(
+                f"the nugget has {len(matrix)} rows and variables is {names}; give one distinct name per row"
+            )
+        vars(self).update(variables=names, nugget=matrix, structures=tuple(structures))
+        self.__post_init__()
+        core_models.validate_model(self._plain())
+
+    @property
+    def sill(self) -> Floats:
+        """The total sill of each variogram: the nugget and all contributions, or `inf` with a power structure."""
+        total = sum((structure.contribution for structure in self.structures), self.nugget.copy())
+        rising = sum((s.contribution for s in self.structures if s.type == "power"), np.zeros_like(total))
+        return np.where(rising == 0, total, np.copysign(np.inf, rising))
+
+    def gamma(self, lags: ArrayLike, *, tail: str | None = None, head: str | None = None) -> Floats:
+        """The variogram at lag vectors, given as rows of east, north, up (or fewer columns).
+
+        One value per row, or for several variables one matrix per row unless `tail` (and `head`) name a variogram.
+        """
+        vectors = as_floats(lags, "lags")
+        if vectors.ndim == 0 or not 1 <= vectors.shape[-1] <= 3 or not np.isfinite(vectors).all():
+            raise InputError(f"lags has shape {vectors.shape}; give finite vectors as rows of one to three numbers")
+        rows, plain = in_space(vectors.reshape(-1, vectors.shape[-1])), self._plain()
+        if (entry := self._entry(tail, head)) is not None:
+            return core_models.gamma(plain, *entry, rows).reshape(vectors.shape[:-1])
+        entries = [core_models.gamma(plain, i, j, rows) for i, j in np.ndindex(self.nugget.shape)]
+        return np.stack(entries, axis=-1).reshape(vectors.shape[:-1] + self.nugget.shape)
+
+    def covariance(self, lags: ArrayLike, *, tail: str | None = None, head: str | None = None) -> Floats:
+        """The sill less `gamma`."""
+        entry = self._entry(tail, head)
+        sill = self.sill if entry is None else self.sill[entry]
+        if np.isinf(sill).any():
+            raise InputError("a model with a power structure has no sill and so no covariance; use gamma")
+        return sill - self.gamma(lags, tail=tail, head=head)
+
+    def save(self, path: PathLike) -> None:
+        """Writes `model.json` at full precision."""
+        write_file(path, model_json(self))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The model along its principal axes."""
+        return upward.plot(self, ax)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        nugget = brief(float(self.nugget[0, 0])) if self.nugget.size == 1 else "matrix"
+        return f"Model({', '.join(self.variables)}: {' + '.join([f'{nugget} nugget', *map(repr, self.structures)])})"
+
+    def __str__(self) -> str:
+        return joined(model_sections(self))
+
+    def _identity(self) -> str:
+        """Models with the same numbers are equal, whatever they were fitted to."""
+        return model_json(described(self, Provenance()))
+
+    def _entry(self, tail: str | None, head: str | None) -> tuple[int, int] | None:
+        names = [name for name in (tail, head) if name is not None]
+        for name in names:
+            require_choice("the variable", name, self.variables)
+        if names:
+            return self.variables.index(names[0]), self.variables.index(names[-1])
+        return (0, 0) if len(self.variables) == 1 else None
+
+    def _plain(self) -> dict[str, Any]:
+        return {"nugget": self.nugget.tolist(), "structures": [structure._plain() for structure in self.structures]}
+
+
+def model_from_plain(plain: dict[str, Any], variables: Sequence[str]) -> Model:
+    """A model from the core's form of it, or that of `model.json`."""
+    structures = [
+        Structure(
+            entry["type"],
+            contribution=entry["contribution"],
+            ranges=[math.inf if length is None else length for length in entry["ranges"]],
+            angles=entry["angles"],
+            exponent=entry.get("exponent"),
+        )
+        for entry in plain["structures"]
+    ]
+    return Model(nugget=plain["nugget"], structures=structures, variables=variables)
+
+
+def provenance_of(model: Model) -> Provenance:
+    return model._provenance
+
+
+def described(model: Model, provenance: Provenance) -> Model:
+    """The same model, knowing what it is a model of."""
+    twin = copy.copy(model)
+    vars(twin)["_provenance"] = provenance
+    return twin
+
+
+def model_json(model: Model) -> str:
+    plain = model._plain()
+    for structure in plain["structures"]:
+        structure["ranges"] = [None if math.isinf(length) else length for length in structure["ranges"]]
+    sill = model.sill.tolist() if np.isfinite(model.sill).all() else None
+    head = {"format": FORMAT, "version": VERSION, "variables": model.variables, **provenance_of(model).as_json()}
+    head |= {"total_sill": sill, "nugget": plain["nugget"]}
+    lines = [f'  "{key}": {json.dumps(value)},' for key, value in head.items()]
+    structures = ",\n".join(f"    {json.dumps(structure)}" for structure in plain["structures"])
+    return "\n".join(["{", *lines, '  "structures": [', structures, "  ]", "}", ""])
+
+
+def marginal(model: Model, name: str) -> Model:
+    """The model of one variable of an LMC."""
+    at = model.variables.index(name)
+    structures = [
+        Structure(
+            s.type, contribution=max(s.contribution[at, at], 0), ranges=s.ranges, angles=s.angles, exponent=s.exponent
+        )
+        for s in model.structures
+    ]
+    own = Model(nugget=max(model.nugget[at, at], 0), structures=structures, variables=[name])
+    return described(own, provenance_of(model))
+
+
+def model_sections(model: Model, title: str = "Model") -> list[Section]:
+    single, exponents = len(model.variables) == 1, any(s.exponent is not None for s in model.structures)
+    header = ["structure", "contribution", *AXES, *ANGLES, "exponent"]
+    terms = [("nugget", model.nugget, [None] * 7)]
+    for number, s in enumerate(model.structures, 1):
+        geometry: list[Any] = [*s.ranges, *(round(angle, 1) for angle in s.angles), s.exponent]
+        terms.append((f"{number} {s.type}", s.contribution, geometry))
+    terms.append(("total sill", model.sill, [None] * 7))
+    rows: list[list[object]] = [[name, float(matrix[0, 0]), *geometry] for name, matrix, geometry in terms]
+    shown = [at for at in range(len(header)) if (at != 1 or single) and (at != 8 or exponents)]
+    table = [[row[at] for at in shown] for row in (rows if single else rows[1:-1])]
+    sections = [Section(title, [header[at] for at in shown], table, CONVENTIONS)]
+    for index, (name, matrix, _) in enumerate([] if single else terms):
+        rows = [[variable, *row] for variable, row in zip(model.variables, matrix.tolist(), strict=True)]
+        label = f"Contribution {name}" if 0 < index < len(terms) - 1 else name.capitalize()
+        sections.append(Section(label, ["", *model.variables], rows))
+    return sections

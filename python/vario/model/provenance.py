@@ -1,0 +1,35 @@
+"""What a model is a model of: the keys of `model.json` beside its structures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+from vario.base.errors import InputError, require_choice
+
+Transform = Literal["log", "normal_score"]
+TRANSFORMED: dict[Transform, str] = {"log": "natural logarithms", "normal_score": "normal scores"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """It changes no value of the model, but whoever kriges with the model must prepare the data to match."""
+
+    transform: Transform | None = None
+    standardized: bool = False
+    cutoff: float | None = None
+    """An indicator's threshold or category."""
+
+    def as_json(self) -> dict[str, object]:
+        keys = {"transform": self.transform, "standardized": self.standardized or None, "cutoff": self.cutoff}
+        return {key: value for key, value in keys.items() if value is not None}
+
+
+def provenance_in(stored: Mapping[str, Any]) -> Provenance:
+    """From the keys of a `model.json`."""
+    transform, cutoff = stored.get("transform"), stored.get("cutoff")
+    if transform is not None:
+        require_choice("the transform", transform, TRANSFORMED)
+    if cutoff is not None and not isinstance(cutoff, Real):
+        raise InputError(f"cutoff is {cutoff!r:.80}; give a number")
+    return Provenance(transform=transform, standardized=bool(stored.get("standardized")), cutoff=stored.get("cutoff"))

@@ -1,0 +1,1 @@
+"""From tables to samples: missing codes, filters, drillholes and transforms."""

@@ -1,0 +1,111 @@
+"""Finding the columns of drillhole tables under the names that mining programs give them."""
+
+import re
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vario.base.arrays import ArrayLike, Floats, as_floats
+from vario.base.errors import InputError, suggestion
+from vario.formats.labels import LabelReader, Labels
+
+Names = NDArray[np.str_]
+
+ALIASES: Mapping[str, tuple[str, ...]] = {
+    "hole": (
+        *("hole", "bhid", "holeid", "hole_id", "hole id", "dhid", "ddhid", "hole_name", "hole name", "hole_number"),
+        *("drillhole", "drillhole number", "borehole", "well", "id"),
+    ),
+    "x": ("x", "xcollar", "x_collar", "collar_x", "east", "easting", "xloc", "x_mid", "mid_x"),
+    "y": ("y", "ycollar", "y_collar", "collar_y", "north", "northing", "yloc", "y_mid", "mid_y"),
+    "z": ("z", "zcollar", "z_collar", "collar_z", "elevation", "elev", "rl", "zloc", "z_mid", "mid_z"),
+    "depth": ("depth", "at", "md", "distance", "survey_depth"),
+    "azimuth": ("azimuth", "az", "azi", "azim", "azm", "brg", "bearing"),
+    # Not "inclination": wells measure it from the vertical, and some mines from the horizontal.
+    "dip": ("dip",),
+    "from": ("from", "depth_from", "from_depth", "mfrom", "from_m", "samp_from", "start"),
+    "to": ("to", "depth_to", "to_depth", "mto", "to_m", "samp_to", "end"),
+}
+"""The usual names of each column, likeliest first."""
+
+
+def as_names(labels: ArrayLike, what: str) -> Names:
+    """Hole or domain labels as text, with 20 and 20.0 alike and the missing ones empty."""
+    if isinstance(labels, Labels):
+        return labels.text()
+    array = labels if isinstance(labels, np.ma.MaskedArray) else np.asarray(labels, dtype=object)
+    if array.ndim != 1:
+        raise InputError(f"{what} has shape {array.shape}; give one label per row")
+    reader = LabelReader()
+    codes = reader.read([_cell(label) for label in array.tolist()])
+    return Labels(codes, reader.names).text()
+
+
+def _cell(label: object) -> str | float:
+    if isinstance(label, float):
+        return label
+    if isinstance(label, bytes):
+        return label.decode(errors="replace")
+    return "" if label is None or type(label).__name__ == "NAType" else str(label)
+
+
+def as_column(data: ArrayLike, rows: int, what: str) -> Floats:
+    column = as_floats(data, what)
+    require_rows(column, rows, what)
+    return column
+
+
+def require_rows(column: NDArray[Any], rows: int, what: str) -> None:
+    if column.shape != (rows,):
+        raise InputError(f"{what} has shape {column.shape}; give one entry for each of the {rows} rows")
+
+
+def _squeezed(name: object) -> str:
+    return re.sub(r"[(\[].*[)\]]|[\s_]", "", str(name)).casefold()
+
+
+class HoleTable:
+    """A mapping of columns or a data frame, with one row per collar, station or interval."""
+
+    def __init__(self, table: ArrayLike, what: str) -> None:
+        if not isinstance(table, Mapping) and not hasattr(table, "columns"):
+            raise InputError(f"{what} is a {type(table).__name__}; give a data frame or a mapping of named columns")
+        self._table, self._what = table, what
+        self._keys = {str(key): key for key in (table if isinstance(table, Mapping) else table.columns)}
+        self._used: set[str] = set()
+        self.hole = as_names(self.column(self._name_of("hole")), f"the hole column of {what}")
+
+    def column(self, name: str) -> ArrayLike:
+        if name not in self._keys:
+            raise InputError(f"{self._what} has no column {name!r}; {suggestion(str(name), self._keys)}")
+        self._used.add(name)
+        return self._table[self._keys[name]]
+
+    def numbers(self, role: str) -> Floats:
+        name = self._name_of(role)
+        return as_column(self.column(name), len(self.hole), f"{self._what} column {name!r}")
+
+    def other_numbers(self) -> list[str]:
+        """The columns not taken so far that hold numbers."""
+        return [name for name, key in self._keys.items() if name not in self._used and _is_numeric(self._table[key])]
+
+    def _name_of(self, role: str) -> str:
+        for alias in ALIASES[role]:
+            if found := [name for name in self._keys if _squeezed(name) == _squeezed(alias)]:
+                return alias if alias in found else found[0]
+        raise InputError(
+            f"{self._what} has no {role} column among {list(self._keys)[:30]}; "
+            f"name it one of {', '.join(ALIASES[role][:5])}"
+        )
+
+
+def _is_numeric(column: ArrayLike) -> bool:
+    array = np.asarray(column)
+    if array.dtype.kind == "O":
+        return any(isinstance(cell, float | Integral) for cell in array.flat) and not any(
+            isinstance(cell, str) for cell in array.flat
+        )
+    return array.dtype.kind in "fiub"

@@ -1,0 +1,188 @@
+"""Sampled intervals down holes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vario.base import upward
+from vario.base.arrays import ArrayLike, Flags, Floats, Integers, as_columns, as_floats
+from vario.base.errors import InputError, require_choice
+from vario.base.results import Result
+from vario.formats.output import PathLike, csv_text, write_file
+from vario.samples.drillholes.columns import Names, as_column, as_names, require_rows
+from vario.samples.drillholes.faults import Faults, OnFault
+from vario.samples.drillholes.paths import HolePaths
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TOUCHING = 1e-3
+"""Ends closer than this share of the median length meet: single-precision exports leave such slivers."""
+DEEPEST = 1e12
+"""A depth or coordinate beyond this is a code for missing, such as GSLIB's 1e21."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Intervals(Result):
+    """Intervals sorted by hole and depth, none overlapping. Make them with `desurvey` or `Intervals.from_arrays`."""
+
+    hole: Names
+    start: Floats
+    end: Floats
+    values: Mapping[str, Floats]
+    coords: Floats | None = None
+    """East, north and up of the midpoints."""
+    domain: Names | None = None
+    source_row: Integers | None = None
+    """The row of the input, from 0, that each interval came from. Composites have none."""
+    _paths: HolePaths | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for column in self.values.values():
+            column.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @staticmethod
+    def from_arrays(
+        hole: ArrayLike,
+        start: ArrayLike,
+        end: ArrayLike,
+        values: ArrayLike,
+        *,
+        coords: ArrayLike | None = None,
+        domain: ArrayLike | None = None,
+        faults: OnFault = "error",
+    ) -> "Intervals":
+        """Checked intervals from columns in any row order. `coords` are the midpoints, if they are known."""
+        found = Faults(faults)
+        intervals = examined(hole, start, end, values, coords, domain, found)
+        return intervals.select(found.settle(intervals.hole))
+
+    def __len__(self) -> int:
+        return len(self.hole)
+
+    def __repr__(self) -> str:
+        located = "" if self.coords is None else ", located"
+        return f"Intervals({len(self):,} in {len(np.unique(self.hole)):,} holes{located}, values {list(self.values)})"
+
+    @property
+    def length(self) -> Floats:
+        return self.end - self.start
+
+    @property
+    def depth(self) -> Floats:
+        """Of the midpoints, along the hole."""
+        return (self.start + self.end) / 2
+
+    def select(self, mask: ArrayLike) -> "Intervals":
+        """The intervals where `mask` is true."""
+        keep = np.asarray(mask)
+        if keep.dtype != bool or keep.shape != (len(self),):
+            raise InputError(f"the mask is {keep.dtype} of shape {keep.shape}; give {len(self)} booleans")
+        return self._take(keep)
+
+    def with_values(self, values: ArrayLike) -> "Intervals":
+        """The same intervals with other columns, such as trimmed or transformed ones."""
+        return replace(self, values=_columns(values, len(self)))
+
+    def _run_starts(self) -> Flags:
+        """Where an unbroken run begins: at a new hole, after a gap, or in another domain."""
+        starts = np.ones(len(self), dtype=bool)
+        starts[1:] = (self.hole[1:] != self.hole[:-1]) | (self.start[1:] - self.end[:-1] > _slack(self.length))
+        if self.domain is not None:
+            starts[1:] |= self.domain[1:] != self.domain[:-1]
+        return starts
+
+    def save(self, path: PathLike) -> None:
+        """Writes a CSV file of hole, from, to, any coordinates and domain, and the values."""
+        write_file(path, self._csv())
+
+    def _csv(self) -> str:
+        columns: list[tuple[str, Any]] = [("hole", self.hole), ("from", self.start), ("to", self.end)]
+        columns += [] if self.coords is None else list(zip("xyz", self.coords.T, strict=True))
+        columns += [] if self.domain is None else [("domain", self.domain)]
+        columns += self.values.items()
+        return csv_text([name for name, _ in columns], zip(*(column.tolist() for _, column in columns), strict=True))
+
+    def plot(self, ax: "Axes | None" = None, *, variable: str | None = None) -> "Axes":
+        """A section through the holes, coloured by one variable; strip logs if there are no coordinates."""
+        return upward.plot(self, ax, variable=self._variable(variable))
+
+    def _variable(self, name: str | None) -> str:
+        """`name` if there is such a column, or the first column's if it is None."""
+        name = next(iter(self.values)) if name is None else name
+        require_choice("variable", name, self.values)
+        return name
+
+    def _take(self, rows: Flags | Integers) -> "Intervals":
+        arrays: dict[str, Any] = {
+            key: value[rows] for key, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, values={name: column[rows] for name, column in self.values.items()}, **arrays)
+
+
+def examined(
+    hole: ArrayLike,
+    start: ArrayLike,
+    end: ArrayLike,
+    values: ArrayLike,
+    coords: ArrayLike | None,
+    domain: ArrayLike | None,
+    faults: Faults,
+) -> Intervals:
+    """All the rows, sorted, with what is wrong in them noted in `faults`."""
+    holes = as_names(hole, "hole")
+    rows = len(holes)
+    if rows == 0:
+        raise InputError("there are no intervals; give at least one")
+    tops, bottoms = (known(as_column(column, rows, what)) for column, what in ((start, "from"), (end, "to")))
+    domains = None if domain is None else as_names(domain, "domain")
+    if domains is not None:
+        require_rows(domains, rows, "domain")
+    places = None if coords is None else known(_midpoints(coords, rows))
+    unsorted = Intervals(holes, tops, bottoms, _columns(values, rows), places, domains, np.arange(rows))
+    table = unsorted._take(np.lexsort((bottoms, tops, holes)))
+
+    slack = _slack(table.length)
+    follows = np.r_[False, table.hole[1:] == table.hole[:-1]]
+    repeats = follows & (table.start == np.roll(table.start, 1)) & (table.end == np.roll(table.end, 1))
+    overlaps = follows & ~repeats & (table.start < np.roll(table.end, 1) - slack)
+    faults.add("no hole name", table.hole, table.hole == "", table.start)
+    faults.add("from or to is missing", table.hole, np.isnan(table.length))
+    faults.add("to is not below from", table.hole, table.length <= 0, table.start)
+    faults.add("duplicate intervals", table.hole, repeats, table.start)
+    faults.add("overlapping intervals", table.hole, overlaps, table.start)
+    if table.coords is not None:
+        faults.add("coordinates are missing", table.hole, ~np.isfinite(table.coords.sum(axis=1)), table.start)
+    return table
+
+
+def known(numbers: Floats) -> Floats:
+    """A copy with NaN for infinities and codes for missing."""
+    return np.where(np.abs(numbers) < DEEPEST, numbers, np.nan)
+
+
+def _slack(lengths: Floats) -> float:
+    usable = lengths[lengths > 0]
+    return _TOUCHING * float(np.median(usable)) if len(usable) else 0.0
+
+
+def _columns(values: ArrayLike, rows: int) -> dict[str, Floats]:
+    columns = as_columns(values)
+    for name, column in columns.items():
+        require_rows(column, rows, repr(name))
+    return {name: column.copy() for name, column in columns.items()}
+
+
+def _midpoints(coords: ArrayLike, rows: int) -> Floats:
+    is_named = isinstance(coords, Mapping)
+    places = np.column_stack(list(as_columns(coords, "coords").values())) if is_named else as_floats(coords, "coords")
+    if places.shape != (rows, 3):
+        raise InputError(f"coords has shape {places.shape}; give east, north and up for each of the {rows} intervals")
+    return places

@@ -1,0 +1,124 @@
+"""The samples of one run, and what is done to them between the file and the variograms."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from vario.base.arrays import Flags, Floats, Integers
+from vario.base.errors import InputError, warn
+from vario.base.text import Section
+from vario.formats.labels import Labels
+from vario.model import TRANSFORMED
+from vario.samples.drillholes import Intervals
+from vario.samples.settings import Data
+from vario.samples.transforms import logarithms, normal_scores
+
+
+@dataclass(frozen=True)
+class Samples:
+    values: Mapping[str, Floats]
+    coords: Floats | None = None
+    """None for a grid, and for intervals that are not located."""
+    axes: tuple[str, ...] = ()
+    """The coordinates' names."""
+    holes: Integers | None = None
+    weights: Floats | None = None
+    groups: Labels | None = None
+    intervals: Intervals | None = None
+    """The same rows as intervals, where the file has depths."""
+    grid: tuple[int, ...] | None = None
+    """The rows are the cells of realizations of this shape, with x fastest."""
+    hole_names: tuple[str, ...] = ()
+    """By the codes in `holes`."""
+
+    def __len__(self) -> int:
+        return len(next(iter(self.values.values())))
+
+    def select(self, keep: Flags) -> "Samples":
+        """The rows that are kept; on a grid, the others become missing cells."""
+        if self.grid:
+            return replace(self, values={name: np.where(keep, column, np.nan) for name, column in self.values.items()})
+        if keep.all():
+            return self
+        arrays: dict[str, Any] = {
+            name: value[keep] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(
+            self,
+            values={name: column[keep] for name, column in self.values.items()},
+            groups=self.groups and Labels(self.groups.codes[keep], self.groups.names),
+            intervals=None if self.intervals is None else self.intervals.select(keep),
+            **arrays,
+        )
+
+    def located(self) -> Floats:
+        if self.coords is None:
+            raise InputError(
+                "this needs samples with coordinates; give data.coordinates, or data.collar and data.survey"
+            )
+        return self.coords
+
+    def grids(self) -> dict[str, Floats]:
+        """Each variable indexed by realization, x, y and z."""
+        shape = self.grid or ()
+        order = (0, *range(len(shape), 0, -1))
+        return {name: column.reshape(-1, *shape[::-1]).transpose(order) for name, column in self.values.items()}
+
+
+def prepared(samples: Samples, data: Data) -> Samples:
+    """Without the empty rows, subsampled and transformed as the config says."""
+    samples = samples.select(~np.logical_and.reduce([np.isnan(column) for column in samples.values.values()]))
+    for name, column in samples.values.items():
+        if (count := int(np.count_nonzero(~np.isnan(column)))) < 2:
+            raise InputError(f"{name!r} has {count} usable values and needs at least 2; check `trim` and `where`")
+    if data.subsample is not None and data.subsample < len(samples):
+        keep = np.zeros(len(samples), dtype=bool)
+        keep[np.random.default_rng(data.seed).choice(len(samples), data.subsample, replace=False)] = True
+        warn(f"only a random {data.subsample:,} of the {len(samples):,} samples are used (seed {data.seed})")
+        samples = samples.select(keep)
+    if data.transform == "log":
+        return replace(samples, values={name: logarithms(column, name) for name, column in samples.values.items()})
+    if data.transform == "normal_score":
+        scores = {name: normal_scores(column, weights=samples.weights) for name, column in samples.values.items()}
+        return replace(samples, values=scores)
+    return samples
+
+
+def warn_of_degrees(samples: Samples) -> None:
+    if samples.coords is None or len(samples.axes) < 2 or not len(samples):
+        return
+    named = [re.match(r"(lon|lng|lat)(g|gitude|itude)?(?![a-z])", name.strip().lower()) for name in samples.axes[:2]]
+    if all(named) and np.abs(samples.coords[:, :2]).max() <= 360:
+        warn(
+            f"{samples.axes[0]!r} and {samples.axes[1]!r} look like degrees, which are not distances; "
+            "project them first, to UTM for example"
+        )
+
+
+def data_section(samples: Samples, data: Data) -> Section:
+    rows = []
+    for name, column in samples.values.items():
+        present = column[~np.isnan(column)] if np.isnan(column).any() else column
+        rows.append([name, len(present), *(float(of(present)) for of in (np.mean, np.std, np.min, np.max))])
+    notes = []
+    if samples.coords is not None:
+        extents = [
+            f"{name} {low + 0:.7g} to {high + 0:.7g}"
+            for name, low, high in zip(samples.axes, samples.coords.min(0), samples.coords.max(0), strict=True)
+            if name
+        ]
+        notes.append(
+            "; ".join(extents) + ("" if samples.holes is None else f"; holes: {len(np.unique(samples.holes)):,}") + "."
+        )
+    if samples.grid:
+        realizations = len(samples) // int(np.prod(samples.grid))
+        notes.append(f"A grid of {' x '.join(map(str, samples.grid))} cells; realizations: {realizations}.")
+    if data.composite is not None:
+        notes.append(f"Composited to a length of {data.composite:g}.")
+    transform = f", as {TRANSFORMED[data.transform]}" if data.transform else ""
+    return Section(
+        f"Samples of {data.file.name}{transform}", ["variable", "count", "mean", "deviation", "min", "max"], rows, notes
+    )

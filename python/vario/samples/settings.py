@@ -1,0 +1,85 @@
+"""`[data]`: where the samples are and which of them count."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from vario.base.runtime import DEFAULT_SEED
+from vario.base.settings import Column, File, Label, OneOrMore, Settings
+
+
+class Trim(Settings):
+    min: float | None = None
+    """The lowest value kept."""
+    max: float | None = None
+    """The highest value kept."""
+
+
+class Grid(Settings):
+    shape: Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=1, max_length=3)]
+    """Cells along x, y and z. The file's rows run with x fastest, one realization after another."""
+    spacing: Annotated[list[float], OneOrMore] = [1.0]
+    """The cell size: one number, or one per axis."""
+    realizations: Annotated[list[Annotated[int, Field(ge=1)]], OneOrMore] | None = None
+    """Which realizations to use, counted from 1; all by default."""
+
+
+class Data(Settings):
+    file: File
+    """The samples or assays: CSV, TSV, Geo-EAS, a workbook or Parquet."""
+    coordinates: Annotated[list[Column], OneOrMore, Field(min_length=1, max_length=3)] | None = None
+    """East, north and up, or fewer: names or column numbers from 1, with 0 for an absent axis. Found if left out."""
+    variables: Annotated[list[Column], OneOrMore, Field(min_length=1)] | None = None
+    """The columns to model. Several make an LMC. The likeliest one is taken if left out."""
+    separate: bool = False
+    """Model each of several variables by itself, not as an LMC."""
+    hole: Column | None = None
+    """The column of drillhole names."""
+    from_: Annotated[Column | None, Field(alias="from")] = None
+    """The column of the depths at which intervals start."""
+    to: Column | None = None
+    """The column of the depths at which intervals end."""
+    collar: File | None = None
+    """A table of hole, x, y and z. With `survey`, it locates the intervals of `file`."""
+    survey: File | None = None
+    """A table of hole, depth, azimuth and dip."""
+    dip_positive: Literal["down", "up"] | None = None
+    """Which way a positive dip in `survey` points."""
+    faults: Literal["error", "skip"] = "error"
+    """Whether holes with overlaps, no collar and the like stop the run or are left out."""
+    composite: float | None = None
+    """Composite the intervals to this length."""
+    domain: Column | None = None
+    """A column whose changes composites never cross; by default `group_by`, or the first column of `where`."""
+    grid: Grid | None = None
+    """The rows are the cells of a regular grid, and have no coordinates."""
+    trim: Trim | None = None
+    """Values below `min` or above `max` are missing."""
+    where: dict[str, Annotated[list[Label], OneOrMore]] = {}
+    """Keep the rows in which each named column has one of the listed values."""
+    group_by: Column | None = None
+    """Make one model for each value of this column."""
+    transform: Literal["log", "normal_score"] | None = None
+    """Model the natural logarithms or the normal scores."""
+    weights: Column | None = None
+    """The column of declustering weights for the normal scores."""
+    subsample: Annotated[int, Field(ge=2)] | None = None
+    """Use only this many samples, drawn at random."""
+    seed: Annotated[int, Field(ge=0)] = DEFAULT_SEED
+    """The seed of that draw."""
+    missing: Annotated[list[Label], OneOrMore] = []
+    """Codes and spellings that mean missing, beside blanks and the usual NA."""
+    below_detection: Literal["missing", "zero", "half", "limit"] | None = None
+    """What a cell such as `<0.01` stands for."""
+    above_detection: Literal["missing", "limit"] | None = None
+    """What a cell such as `>10` stands for."""
+    encoding: str | None = None
+    """The file's text encoding, such as "cp1251"; detected by default."""
+    delimiter: str | None = None
+    """The character between cells; detected by default."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark; detected by default."""
+    header_row: int | None = None
+    """The line of the column names, or 0 if there is none; detected by default."""
+    sheet: Column | None = None
+    """A workbook's sheet, by name or number."""

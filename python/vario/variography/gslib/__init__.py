@@ -1,0 +1,1 @@
+"""Experimental variograms as GSLIB and the CCG programs write them."""
