@@ -16,8 +16,10 @@ from vario.model.model import (
     model_sections,
     provenance_of,
     three,
+    with_trend,
 )
 from vario.model.provenance import TRANSFORMED, Provenance
+from vario.model.trend import Trend
 
 __all__ = [
     "ANGLES",
@@ -29,6 +31,7 @@ __all__ = [
     "Provenance",
     "Structure",
     "StructureType",
+    "Trend",
     "described",
     "load_model",
     "marginal",
@@ -37,4 +40,5 @@ __all__ = [
     "model_sections",
     "provenance_of",
     "three",
+    "with_trend",
 ]

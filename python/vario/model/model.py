@@ -4,7 +4,7 @@ import copy
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
@@ -15,8 +15,10 @@ from vario.base.errors import InputError, require_choice
 from vario.base.results import Result
 from vario.base.text import Section, brief, joined
 from vario.engine import models as core_models
+from vario.engine.geometry import principal_axes
 from vario.formats.output import PathLike, write_file
 from vario.model.provenance import Provenance
+from vario.model.trend import Trend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -135,10 +137,16 @@ class Model(Result):
         rising = sum((s.contribution for s in self.structures if s.type == "power"), np.zeros_like(total))
         return np.where(rising == 0, total, np.copysign(np.inf, rising))
 
+    @property
+    def trend(self) -> Trend | None:
+        """The trend that was taken out of the values, if any. `trend.at(coords)` gives its values."""
+        return self._provenance.trend
+
     def gamma(self, lags: ArrayLike, *, tail: str | None = None, head: str | None = None) -> Floats:
         """The variogram at lag vectors, given as rows of east, north, up (or fewer columns).
 
         One value per row, or for several variables one matrix per row unless `tail` (and `head`) name a variogram.
+        A flat list of up to three numbers is one vector; for a list of distances, use `gamma_along`.
         """
         vectors = as_floats(lags, "lags")
         if vectors.ndim == 0 or not 1 <= vectors.shape[-1] <= 3 or not np.isfinite(vectors).all():
@@ -148,6 +156,41 @@ class Model(Result):
             return core_models.gamma(plain, *entry, rows).reshape(vectors.shape[:-1])
         entries = [core_models.gamma(plain, i, j, rows) for i, j in np.ndindex(self.nugget.shape)]
         return np.stack(entries, axis=-1).reshape(vectors.shape[:-1] + self.nugget.shape)
+
+    def gamma_along(
+        self,
+        distances: ArrayLike,
+        *,
+        azimuth: float = 0.0,
+        dip: float = 0.0,
+        tail: str | None = None,
+        head: str | None = None,
+    ) -> Floats:
+        """The variogram at some distances along one direction: a value for each, or a matrix for several variables.
+
+        Parameters
+        ----------
+        distances
+            A number or an array of any shape, in the units of the coordinates.
+        azimuth
+            Degrees clockwise from north; 0 by default.
+        dip
+            Degrees, negative downward; 0 by default.
+        tail, head
+            The variables of one variogram of an LMC; `head` is `tail` by default.
+
+        Examples
+        --------
+        >>> model = Model(structures=[Structure("spherical", contribution=1, ranges=[20, 10])])
+        >>> model.gamma_along([0, 5, 10], azimuth=90).tolist()
+        [0.0, 0.6875, 1.0]
+        """
+        lengths, angles = as_floats(distances, "distances"), as_floats([azimuth, dip], "azimuth and dip")
+        if not np.isfinite(lengths).all():
+            raise InputError("distances has a missing or infinite entry; give finite numbers")
+        if angles.shape != (2,) or not np.isfinite(angles).all() or abs(angles[1]) > 90:
+            raise InputError(f"azimuth is {azimuth!r} and dip {dip!r}; give degrees, with a dip from -90 to 90")
+        return self.gamma(lengths[..., None] * principal_axes([*angles, 0.0])[0], tail=tail, head=head)
 
     def covariance(self, lags: ArrayLike, *, tail: str | None = None, head: str | None = None) -> Floats:
         """The sill less `gamma`."""
@@ -220,6 +263,10 @@ def described(model: Model, provenance: Provenance) -> Model:
     return twin
 
 
+def with_trend(model: Model, trend: Trend | None) -> Model:
+    return described(model, replace(provenance_of(model), trend=trend))
+
+
 def model_json(model: Model) -> str:
     plain = model._plain()
     for structure in plain["structures"]:
@@ -242,7 +289,8 @@ def marginal(model: Model, name: str) -> Model:
         for s in model.structures
     ]
     own = Model(nugget=max(model.nugget[at, at], 0), structures=structures, variables=[name])
-    return described(own, provenance_of(model))
+    trend = model.trend and model.trend.with_coefficients(*model.trend.coefficients[at : at + 1])
+    return described(own, replace(provenance_of(model), trend=trend))
 
 
 def model_sections(model: Model, title: str = "Model") -> list[Section]:

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any, Literal
 
 from vario.base.errors import InputError, require_choice
+from vario.model.trend import Trend, trend_in
 
 Transform = Literal["log", "normal_score"]
 TRANSFORMED: dict[Transform, str] = {"log": "natural logarithms", "normal_score": "normal scores"}
@@ -19,10 +20,13 @@ class Provenance:
     standardized: bool = False
     cutoff: float | None = None
     """An indicator's threshold or category."""
+    trend: Trend | None = None
+    """The model is of what this leaves, and kriging with it takes these drift terms."""
 
     def as_json(self) -> dict[str, object]:
         keys = {"transform": self.transform, "standardized": self.standardized or None, "cutoff": self.cutoff}
-        return {key: value for key, value in keys.items() if value is not None}
+        trend = {"trend": self.trend.as_json()} if self.trend else {}
+        return {key: value for key, value in keys.items() if value is not None} | trend
 
 
 def provenance_in(stored: Mapping[str, Any]) -> Provenance:
@@ -32,4 +36,9 @@ def provenance_in(stored: Mapping[str, Any]) -> Provenance:
         require_choice("the transform", transform, TRANSFORMED)
     if cutoff is not None and not isinstance(cutoff, Real):
         raise InputError(f"cutoff is {cutoff!r:.80}; give a number")
-    return Provenance(transform=transform, standardized=bool(stored.get("standardized")), cutoff=stored.get("cutoff"))
+    return Provenance(
+        transform=transform,
+        standardized=bool(stored.get("standardized")),
+        cutoff=stored.get("cutoff"),
+        trend=trend_in(stored.get("trend"), len(stored["variables"])),
+    )

@@ -1,0 +1,57 @@
+"""A model's axes as geologists give them: lines by azimuth and plunge, and planes by dip and dip direction."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vario.base.arrays import Floats
+from vario.engine.geometry import principal_axes
+from vario.model.model import Model
+
+ZONAL_RATIO = 20.0
+"""Where one ellipsoid must stand for a model, an infinite range counts as so many times the shortest."""
+_DECIMALS = 9
+"""Of a degree. Beyond them is the rounding of a rotation, which must not turn a level line round."""
+
+
+class Bearing(NamedTuple):
+    """A line, by its lower end. A level line has an azimuth below 180, and a vertical one an azimuth of 0."""
+
+    azimuth: float
+    plunge: float
+    """Degrees below the horizontal, from 0 to 90."""
+
+
+def bearing_of(line: Floats) -> Bearing:
+    east, north, up = map(float, -line if line[2] > 0 else line)
+    plunge = round(math.degrees(math.atan2(-up, math.hypot(east, north))), _DECIMALS) + 0.0
+    azimuth = round(math.degrees(math.atan2(east, north)), _DECIMALS)
+    return Bearing(0.0 if plunge == 90 else azimuth % (360 if plunge else 180), plunge)
+
+
+def axis_bearings(angles: Sequence[float]) -> list[Bearing]:
+    """Of the major, minor and vertical axes of a structure with this azimuth, dip and tilt."""
+    return [bearing_of(axis) for axis in principal_axes(angles)]
+
+
+def plane_across(pole: Floats) -> Bearing:
+    """The steepest line of the plane at right angles to `pole`: its dip direction and dip."""
+    azimuth, plunge = bearing_of(pole)
+    return Bearing(0.0 if plunge == 90 else (azimuth + 180) % 360, 90 - plunge)
+
+
+def mean_anisotropy(model: Model) -> tuple[Floats, Floats]:
+    """One ellipsoid for the whole model: its axes as rows, longest first, and their lengths over the longest.
+
+    The structures' ellipsoids are averaged as logarithms, by their contributions to the first variable.
+    """
+    logarithm = np.zeros((3, 3))
+    total = sum(float(structure.contribution[0, 0]) for structure in model.structures) or 1.0
+    for structure in model.structures:
+        axes, ranges = principal_axes(structure.angles), np.array(structure.ranges)
+        ratios = np.where(np.isinf(ranges), ZONAL_RATIO, ranges / ranges.min())
+        logarithm += structure.contribution[0, 0] / total * axes.T @ np.diag(np.log(ratios)) @ axes
+    lengths, vectors = np.linalg.eigh(logarithm)
+    return vectors.T[::-1], np.exp(lengths[::-1] - lengths[-1])
