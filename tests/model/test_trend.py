@@ -78,10 +78,10 @@ def test_gamma_along_takes_three_distances_as_three():
 
 def test_bearings_point_down_the_axes():
     assert axis_bearings([210, 0, 0]) == [(30, 0), (120, 0), (0, 90)]
-    assert plane_across(axes([150, -20, 0])[2]) == pytest.approx((150, 20))
+    assert plane_across(axes(150, -20, 0)[2]) == pytest.approx((150, 20))
     for angles in np.random.default_rng(3).uniform(-90, 90, (50, 3)) * [2, 1, 1]:
         found, lengths = mean_anisotropy(spherical([8, 4, 1], angles))
         assert lengths == pytest.approx([1, 0.5, 0.125])
-        for (azimuth, plunge), axis, mean in zip(axis_bearings(angles), axes(angles), found, strict=True):
-            assert plunge >= 0 and abs(axes([azimuth, -plunge, 0])[0] @ axis) == pytest.approx(1)
+        for (azimuth, plunge), axis, mean in zip(axis_bearings(angles), axes(*angles), found, strict=True):
+            assert plunge >= 0 and abs(axes(azimuth, -plunge, 0)[0] @ axis) == pytest.approx(1)
             assert abs(mean @ axis) == pytest.approx(1)
