@@ -2,6 +2,7 @@
 
 from vario.base.errors import InputError, VarioWarning
 from vario.commands.init import Starter, init
+from vario.commands.run import Run, run
 from vario.compositing_nugget import Nugget, nugget
 from vario.export.formats import export_model
 from vario.export.gstlearn import to_gstlearn
@@ -47,6 +48,7 @@ __all__ = [
     "LocalVariograms",
     "Model",
     "Nugget",
+    "Run",
     "Starter",
     "Statistic",
     "Structure",
@@ -75,6 +77,7 @@ __all__ = [
     "normal_scores",
     "nugget",
     "roughness",
+    "run",
     "save_gamv2004",
     "to_gstlearn",
     "to_gstools",

@@ -1,5 +1,6 @@
 """How calls into the core run: on how many threads, and who hears of their progress."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -31,3 +32,9 @@ def runner(stage: str) -> tuple[int, Callable[[float], object]]:
     """The first argument of every long call in `vario._core`."""
     threads, listener = _settings.get()
     return threads, lambda share: listener and listener(stage, share)
+
+
+def thread_count() -> int:
+    """How many threads may compute at once."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return _settings.get()[0] or usable or 1

@@ -1,4 +1,3 @@
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -6,6 +5,7 @@ import typer
 
 from vario.cli import export, init, legacy
 from vario.cli.options import ConfigFile, NoPlots, Out, Quiet, Scheduler, Threads
+from vario.config.tables import Command
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -92,7 +92,7 @@ app.command()(legacy.run)
 
 
 def _run(
-    command: str,
+    command: Command,
     path: Path,
     out: Path | None,
     no_plots: bool,
@@ -100,33 +100,21 @@ def _run(
     quiet: bool,
     scheduler: str | None = None,
 ) -> None:
-    from vario.base.errors import located
-    from vario.base.text import joined, listed
+    from vario.base.errors import collecting_warnings
+    from vario.base.runtime import running
     from vario.cli.console import print_warnings, progress
-    from vario.commands.running import run_command
-    from vario.config.reading import load_config
-    from vario.formats.output import write_files
-    from vario.report.outcome import contents, left_over
+    from vario.commands.run import run
     from vario.variography.cluster import connected
 
-    config = load_config(path)
-    folder = out or path.with_name(f"{path.stem}_results")
-    with connected(scheduler) as client, progress(quiet) as listener, located(path):
-        outcome = run_command(command, config, threads=threads, listener=listener, client=client)
-    # At a terminal, the results show while the figures are drawn; a script sees none unless the run succeeds.
-    summary = "" if quiet else f"{joined(outcome.sections)}\n\n"
-    if sys.stdout.isatty():
-        print(summary, end="", flush=True)
-        summary = ""
-    files = contents(outcome, command, folder, plots=not no_plots)
-    inputs = [path, *config.inputs()]
-    write_files(files, inputs)
-    if stale := left_over(command, folder, [*files, *inputs]):
-        outcome.warnings.append(f"{folder} also holds {listed(stale)} from an earlier run; delete or ignore them")
+    with (
+        connected(scheduler) as client,
+        progress(quiet) as listener,
+        running(listener=listener),
+        collecting_warnings() as warnings,
+    ):
+        echo = None if listener is None else listener.echo
+        done = run(path, command=command, out=out, plots=not no_plots, threads=threads, client=client, echo=echo)
     if not quiet:
-        names = [
-            *(file.name for file in files if file.parent == folder),
-            *(["a folder per group"] if outcome.parts else []),
-        ]
-        print(f"{summary}Written to {folder}: {', '.join(names)}", flush=True)
-    print_warnings(outcome.warnings)
+        names = [file.name for file in done.files] + (["a folder per group"] if done.groups else [])
+        print(f"\nWritten to {done.folder}: {', '.join(names)}", flush=True)
+    print_warnings(warnings)

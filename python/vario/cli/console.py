@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from vario.base.runtime import Listener
 from vario.base.text import printable
 
 PATIENCE = 1.0
@@ -43,12 +42,21 @@ class _Progress:
         print(f"\r{line}\x1b[K" if self.terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
         self.shown = share
 
+    def clear(self) -> None:
+        if self.terminal:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def echo(self, text: str) -> None:
+        """Prints results, on a line free of progress."""
+        self.clear()
+        print(text, flush=True)
+
 
 @contextmanager
-def progress(quiet: bool) -> Iterator[Listener | None]:
+def progress(quiet: bool) -> Iterator[_Progress | None]:
     listener = None if quiet else _Progress()
     try:
         yield listener
     finally:
-        if listener and listener.terminal:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        if listener:
+            listener.clear()

@@ -76,14 +76,13 @@ def run(
 ) -> None:
     """Run a GSLIB or CCG parameter file, and write the outputs that it names."""
     from vario.base.errors import collecting_warnings
+    from vario.base.runtime import running
     from vario.base.text import joined, printable
     from vario.cli.console import print_warnings, progress
     from vario.legacy.running import run_file
 
-    with progress(quiet) as listener, collecting_warnings() as warnings:
-        outcome, written = run_file(
-            file, program=program, folder=out, plots=not no_plots, threads=threads, listener=listener
-        )
+    with progress(quiet) as listener, running(threads, listener), collecting_warnings() as warnings:
+        outcome, written = run_file(file, program=program, folder=out, plots=not no_plots)
     if not quiet:
         print(f"{joined(outcome.sections)}\n\nWritten: {printable(', '.join(map(str, written)))}", flush=True)
     print_warnings([*warnings, *outcome.warnings])

@@ -15,7 +15,7 @@ def run(job: Job) -> None:
     if job.config.is_model_only():
         add_model_curves(job)
         return
-    curves = add_curves(job)
+    job.outcome.result = curves = add_curves(job)
     job.outcome.title = f"Experimental variograms of {listed(variables_of(curves))}"
     job.outcome.headline = {"pairs": sum(int(curve.pairs.sum()) for curve in curves)}
     caption = "Experimental points, sized by their number of pairs."

@@ -57,6 +57,7 @@ def add_fit(job: Job, result: Fit) -> None:
     outcome.title = f"Variogram model of {listed(model.variables)}" + (
         f" ({TRANSFORMED[transform]})" if transform else ""
     )
+    outcome.result = result
     outcome.sections += fit_sections(result)
     outcome.files |= model_files(job, model, "model")
     outcome.pictures["variograms"] = Picture(_CAPTION, "variograms.fit_figure", (result, outcome.title))
@@ -72,6 +73,8 @@ def model_files(job: Job, model: Model, stem: str, cutoff: float | None = None) 
     model = described(
         model, Provenance(transform=transform, standardized=job.config.variogram.standardize, cutoff=cutoff)
     )
+    if stem == "model":
+        job.outcome.model = model
     try:
         block = model_block(model)
     except InputError as error:
@@ -84,6 +87,7 @@ def model_files(job: Job, model: Model, stem: str, cutoff: float | None = None) 
 def add_indicators(job: Job, result: IndicatorFit) -> None:
     outcome, rows = job.outcome, []
     outcome.title = f"Indicator variograms of {listed(list(job.samples.values)) if job.samples else 'the points file'}"
+    outcome.result = result
     outcome.sections.append(indicator_section(result))
     for number, (one, cutoff) in enumerate(zip(result.fits, result.cutoffs, strict=True), 1):
         outcome.files |= model_files(job, one.model, f"model_{number:02}", cutoff=cutoff)

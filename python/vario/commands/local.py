@@ -29,6 +29,7 @@ from vario.samples.samples import Samples
 
 def run(job: Job) -> None:
     result, outcome, wanted = local_fit_of(job), job.outcome, _wanted(job)
+    outcome.result = result
     outcome.title = f"Local variograms of {result.variograms.variable}"
     outcome.sections.append(local_section(result))
     outcome.files |= {"local.csv": local_csv(result), "global_model.json": model_json(result.global_model)}

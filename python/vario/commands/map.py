@@ -23,6 +23,7 @@ MOST_FIGURES = 12
 
 def run(job: Job) -> None:
     maps, outcome, rows = list(map(with_ellipsoid, maps_of(job))), job.outcome, []
+    outcome.result = maps[0]
     outcome.title = f"Variogram map of {listed(list(job.need_samples().values))}"
     outcome.files["map.csv"] = map_csv(maps)
     for number, one in enumerate(maps, 1):

@@ -51,6 +51,7 @@ def model_directions(config: Config) -> list[Direction]:
 def add_model_curves(job: Job) -> None:
     model, outcome = fixed_model(job.config), job.outcome
     curves = _curves(model, model_directions(job.config))
+    outcome.result, outcome.model = curves, model
     outcome.title = "Model variograms"
     outcome.sections += model_sections(model, "Model")
     outcome.files["experimental.csv"] = points_csv(curves)

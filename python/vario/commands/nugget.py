@@ -23,6 +23,7 @@ def run(job: Job) -> None:
         raise InputError(f"the nugget is found for one variable, not {len(names)}; set `data.separate = true`")
     result, outcome = nugget_of(job, names[0]), job.outcome
     composites = composite(intervals_of(job), length=result.length * (wanted.composites or wanted.multiples.min))
+    outcome.result = result
     outcome.title = f"Nugget of {names[0]}"
     outcome.sections.append(Section("Nugget from composite variances", notes=result._summary().splitlines()))
     outcome.files |= {

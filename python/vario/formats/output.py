@@ -6,8 +6,8 @@ import math
 import os
 import re
 import uuid
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from vario.base.errors import InputError
@@ -19,29 +19,63 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
-def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:
-    """Writes every file beside its place first, and moves them in only when all are on disk."""
-    inputs = [path for path in inputs if path.exists()]
-    staged: dict[Path, Path] = {}
-    path = Path()
-    try:
+class Stage:
+    """Files written under temporary names beside their places."""
+
+    def __init__(self, inputs: Iterable[Path]) -> None:
+        self._inputs = [path for path in inputs if path.exists()]
+        self._temporaries: dict[Path, Path] = {}
+
+    @property
+    def paths(self) -> list[Path]:
+        return list(self._temporaries)
+
+    def add(self, contents: Mapping[Path, str | bytes]) -> None:
         for path in contents:
-            if path.exists() and any(path.samefile(source) for source in inputs):
-                raise InputError(f"{path} is an input and would be overwritten; send the results elsewhere")
-            if path.exists() and not path.is_file():
-                raise InputError(f"{path} is not a plain file; send the results elsewhere")
+            with _writing(path):
+                if path.exists() and any(path.samefile(source) for source in self._inputs):
+                    raise InputError(f"{path} is an input and would be overwritten; send the results elsewhere")
+                if path.exists() and not path.is_file():
+                    raise InputError(f"{path} is not a plain file; send the results elsewhere")
         for path, content in contents.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = path.with_name(f".{uuid.uuid4().hex}.partial")
-            staged[path].write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
-        for path, temporary in staged.items():
-            temporary.replace(path)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; free some space or choose another folder") from None
-    finally:
-        for temporary in staged.values():
+            with _writing(path):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                temporary = self._temporaries[path] = path.with_name(f".{uuid.uuid4().hex}.partial")
+                temporary.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+
+    def move_in(self) -> None:
+        for path, temporary in self._temporaries.items():
+            with _writing(path):
+                temporary.replace(path)
+
+    def discard(self) -> None:
+        for temporary in self._temporaries.values():
             with suppress(OSError):
                 temporary.unlink()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; free some space or choose another folder") from None
+
+
+@contextmanager
+def staging(inputs: Iterable[Path] = ()) -> Iterator[Stage]:
+    """The files added inside are moved into place only when all are on disk. None of the `inputs` is replaced."""
+    stage = Stage(inputs)
+    try:
+        yield stage
+        stage.move_in()
+    finally:
+        stage.discard()
+
+
+def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> None:
+    with staging(inputs) as stage:
+        stage.add(contents)
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 from vario.base.errors import InputError
-from vario.base.runtime import Listener
 from vario.commands.running import Job, run_command
 from vario.config.reading import parse_config
 from vario.formats.output import write_files
@@ -21,8 +20,6 @@ def run_file(
     program: str | None = None,
     folder: Path | None = None,
     plots: bool = True,
-    threads: int | None = None,
-    listener: Listener | None = None,
 ) -> tuple[Outcome, list[Path]]:
     """The outcome, and the files written. `folder` takes them all, in place of the folders that the file names."""
     parameters = read_parameters(path, program)
@@ -37,7 +34,7 @@ def run_file(
 
     try:
         config = parse_config(parameters.tables, Path())
-        outcome = run_command(work, config, threads=threads, listener=listener)
+        outcome = run_command(work, config)
     except InputError as error:
         raise InputError(str(error) if str(error).startswith(f"{path}, line") else f"{path}: {error}") from None
     contents = {

@@ -1,0 +1,52 @@
+"""What a command works on, and fills in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from vario.base.errors import InputError
+from vario.base.text import Section
+from vario.config.schema import Config
+from vario.report.outcome import Outcome
+from vario.samples.samples import Samples, data_section, prepared
+
+
+@dataclass
+class Job:
+    outcome: Outcome
+    samples: Samples | None = None
+    """None where the config names a file of points."""
+    raw: Samples | None = None
+    """The same samples before any transform."""
+    client: Any = None
+    """A Dask client, if the pairs are searched on a cluster."""
+
+    @property
+    def config(self) -> Config:
+        return self.outcome.config
+
+    def choose(self, notes: list[str], **tables: Any) -> None:
+        """Records settings that were chosen from the data."""
+        self.outcome.config = self.config.model_copy(update=tables)
+        sections, title = self.outcome.sections, "Chosen from the data"
+        if notes:
+            earlier = sections.pop().notes if sections and sections[-1].title == title else ()
+            sections.append(Section(title, notes=[*earlier, *notes]))
+
+    def need_samples(self) -> Samples:
+        if self.samples is None:
+            raise InputError("this needs samples, not a file of points; give `[data]`")
+        return self.samples
+
+    def take(self, samples: Samples) -> None:
+        """Prepares the samples as the config says, and describes them in the outcome."""
+        data = self.config.data
+        assert data is not None
+        self.samples = prepared(samples, data)
+        untransformed = data.model_copy(update={"transform": None})
+        self.raw = self.samples if data.transform is None else prepared(samples, untransformed)
+        self.outcome.sections.insert(0, data_section(self.samples, data))
+
+
+Work = Callable[[Job], None]
+"""A command: it fills in the job's outcome."""

@@ -1,0 +1,50 @@
+"""`report.html`: an outcome as one page that needs no other file and no network."""
+
+import re
+from base64 import b64encode
+from collections.abc import Mapping
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from vario.engine import VERSION
+from vario.model import TRANSFORMED
+from vario.plot.style import png
+from vario.report.outcome import Outcome
+
+_SCREEN_SCALE = 0.68
+"""Screen pixels per pixel of a figure, at which its lettering is the size of the page's."""
+
+
+def page_files(outcome: Outcome, command: str, config: str) -> dict[str, str | bytes]:
+    """The figures and the page, by file name."""
+    images = {name: png(picture.draw()) for name, picture in outcome.pictures.items()}
+    files: dict[str, str | bytes] = {f"{name}.png": image for name, image in images.items()}
+    return files | {"report.html": report_html(outcome, command, images, config)}
+
+
+def report_html(outcome: Outcome, command: str, images: Mapping[str, bytes], config: str) -> str:
+    templates = Environment(
+        loader=PackageLoader("vario.report", ""), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    templates.filters["prose"] = _prose
+    data = outcome.config.data
+    return templates.get_template("report.html").render(
+        outcome=outcome,
+        command=command,
+        figures=[_figure(outcome.pictures[name].caption, image) for name, image in images.items()],
+        source=data and data.file.name,
+        transform=TRANSFORMED.get(data.transform) if data and data.transform else None,
+        config=config,
+        version=VERSION,
+    )
+
+
+def _figure(caption: str, png: bytes) -> dict[str, object]:
+    width = int.from_bytes(png[16:20])
+    return {"caption": caption, "data": b64encode(png).decode(), "width": round(_SCREEN_SCALE * width)}
+
+
+def _prose(text: str) -> Markup:
+    """Escaped, with the settings that messages put between backticks shown as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
