@@ -4,35 +4,34 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from vario.engine import pairs
+
 _Floats: TypeAlias = NDArray[np.float64]
 _Plain: TypeAlias = Mapping[str, Any]
 _Runner: TypeAlias = tuple[int, Callable[[float], object]]
 _Summed: TypeAlias = tuple[_Floats, list[float]]
+_Rows: TypeAlias = NDArray[np.uint32]
 
 VERSION: str
 
 def simd_levels() -> list[Literal["avx512", "avx2", "neon", "plain"]]: ...
 def directional_sums(
-    runner: _Runner, points: _Floats, columns: Sequence[_Floats], plan: _Plain, part: tuple[int, int]
+    runner: _Runner, points: _Floats, columns: Sequence[_Floats], plan: pairs.DirectionalRequest, part: tuple[int, int]
 ) -> _Summed: ...
 def grid_sums(
     runner: _Runner,
     shape: Sequence[int],
     columns: Sequence[_Floats],
-    variograms: Sequence[_Plain],
+    variograms: Sequence[pairs.Variogram],
     offsets: Sequence[Sequence[int]],
 ) -> _Summed: ...
 def map_sums(
-    runner: _Runner,
-    points: _Floats,
-    columns: Sequence[_Floats],
-    variogram: _Plain,
-    cell: Sequence[float],
-    lags: Sequence[int],
-    convention: Literal["native", "gslib"],
+    runner: _Runner, points: _Floats, columns: Sequence[_Floats], plan: pairs.MapRequest, part: tuple[int, int]
 ) -> _Summed: ...
 def estimates(measure: str, sums: _Floats, centres: Sequence[float]) -> _Floats: ...
-def cloud(runner: _Runner, points: _Floats, direction: _Plain, lag: int | None, limit: int, seed: int) -> _Plain: ...
+def cloud(
+    runner: _Runner, points: _Floats, direction: pairs.Direction, lag: int | None, limit: int, seed: int
+) -> tuple[_Rows, _Rows, int]: ...
 def local_variograms(
     runner: _Runner,
     points: _Floats,
@@ -40,7 +39,7 @@ def local_variograms(
     anchors: _Floats,
     bandwidth: float,
     measure: str,
-    directions: Sequence[_Plain],
+    directions: Sequence[pairs.Direction],
 ) -> _Floats: ...
 def kernel_sums(
     runner: _Runner,

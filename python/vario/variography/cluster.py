@@ -1,14 +1,13 @@
 """The pair search on Dask: each task sums a share of the tiles, and the sums merge by addition."""
 
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from vario.base.arrays import Floats
 from vario.base.errors import InputError
 from vario.base.runtime import runner
-from vario.engine import pairs as core_pairs
+from vario.engine import pairs as engine
 
 PARTS_PER_THREAD = 4
 """Enough that a lost worker costs little, and few enough that rebuilding the tree in each task does too."""
@@ -37,26 +36,15 @@ def connected(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _samples(points: Floats, columns: Sequence[Floats]) -> tuple[Floats, list[Floats]]:
-    import numpy as np
-
-    # Arrays off the wire may be unaligned.
-    return np.require(points, requirements=["C", "A"]), [
-        np.require(column, requirements=["C", "A"]) for column in columns
-    ]
+def _held(search: engine.Search) -> engine.Search:
+    return search
 
 
-def _part(
-    samples: tuple[Floats, list[Floats]], plan: dict[str, Any], part: int, parts: int
-) -> tuple[Floats, list[float]]:
-    levels = core_pairs.simd_levels()
-    plan = plan if plan["simd"] in levels else plan | {"simd": levels[0]}
-    return core_pairs.directional_sums((1, lambda _: None), *_samples(*samples), plan, (part, parts))
+def _part(search: engine.Search, part: int, parts: int) -> engine.PartialSums:
+    return engine.partial_sums(search, part, parts, (1, lambda _: None))
 
 
-def sums_on_cluster(
-    client: Any, points: Floats, columns: Sequence[Floats], plan: dict[str, Any]
-) -> tuple[Floats, list[float]]:
+def sums_on_cluster(client: Any, search: engine.Search) -> engine.Summed:
     distributed = _distributed()
     if not isinstance(client, distributed.Client):
         raise InputError(f"client is {client!r}; give a dask.distributed.Client")
@@ -64,8 +52,8 @@ def sums_on_cluster(
         raise InputError("the Dask cluster has no workers; start some, or run without it")
     parts, report = min(PARTS_PER_THREAD * threads, 1024), runner("Pairs")[1]
     # The samples travel as a task, not by `scatter`, so that the scheduler can restore them if a worker dies.
-    samples = client.submit(_samples, points, columns, key=f"vario-samples-{uuid.uuid4().hex}")
-    futures = [client.submit(_part, samples, plan, part, parts, pure=False) for part in range(parts)]
+    samples = client.submit(_held, search, key=f"vario-samples-{uuid.uuid4().hex}")
+    futures = [client.submit(_part, samples, part, parts, pure=False) for part in range(parts)]
     try:
         while pending := [future for future in futures if not future.done()]:
             with suppress(TimeoutError):
@@ -78,4 +66,4 @@ def sums_on_cluster(
         ) from None
     finally:
         client.cancel([samples, *futures])
-    return sum((sums for sums, _ in results[1:]), results[0][0]), results[0][1]
+    return engine.merged(results)

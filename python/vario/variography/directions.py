@@ -8,6 +8,7 @@ import numpy as np
 from vario.base.arrays import Floats, positive, whole
 from vario.base.errors import InputError, warn
 from vario.base.text import brief
+from vario.engine import pairs as engine
 from vario.engine.geometry import principal_axes
 
 MAX_LAGS = 10_000
@@ -156,20 +157,17 @@ def scope_of(direction: Direction, dimensions: int = 3) -> Scope:
     return "omnihorizontal" if direction.dip == 0 else "directional"
 
 
-def core_direction(direction: Direction) -> dict[str, Any]:
+def core_direction(direction: Direction) -> engine.Direction:
     """A completed direction as the core takes it."""
+    tolerance: engine.Box | engine.Cone
     if direction.cone is not None:
-        tolerance = {"cone": direction.cone, "bandwidth": direction.bandwidth}
+        tolerance = engine.Cone(float(direction.cone), float(direction.bandwidth))
     else:
-        tolerance = {
-            "azimuth": direction.azimuth_tolerance or 0.0,
-            "horizontal_bandwidth": direction.horizontal_bandwidth,
-            "dip": direction.dip_tolerance or 0.0,
-            "vertical_bandwidth": direction.vertical_bandwidth,
-        }
-    return {
-        "azimuth": float(direction.azimuth),
-        "dip": float(direction.dip),
-        "tolerance": {name: float(width) for name, width in tolerance.items()},
-        "lags": {"spacing": direction.lag, "count": direction.lags, "tolerance": direction.lag_tolerance},
-    }
+        tolerance = engine.Box(
+            azimuth=float(direction.azimuth_tolerance or 0),
+            horizontal_bandwidth=float(direction.horizontal_bandwidth),
+            dip=float(direction.dip_tolerance or 0),
+            vertical_bandwidth=float(direction.vertical_bandwidth),
+        )
+    lags = engine.EvenLags(direction.lag or 0.0, direction.lags or 0, direction.lag_tolerance or 0.0)
+    return engine.Direction(float(direction.azimuth), float(direction.dip), tolerance, lags)

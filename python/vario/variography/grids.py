@@ -5,10 +5,10 @@ from typing import Unpack
 
 import numpy as np
 
-from vario.base.arrays import ArrayLike, Floats, as_floats, positive, whole
+from vario.base.arrays import ArrayLike, Floats, Integers, as_floats, positive, whole
 from vario.base.errors import InputError
-from vario.base.runtime import runner, running
-from vario.engine import pairs as core_pairs
+from vario.base.runtime import running
+from vario.engine import pairs as engine
 from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import Curves
 from vario.variography.directions import MAX_DIRECTIONS, MAX_LAGS, angles_along
@@ -75,14 +75,13 @@ def experimental_grid(
     whole("lags x steps", lags * len(moves), 1, 200_000)
     # gam reads the tail variable at the end of the step.
     sense = -1 if what.get("convention") == "gslib" else 1
-    offsets = (sense * moves[:, None] * multiples[:, None]).astype(np.int64).reshape(-1, 3).tolist()
+    offsets = (sense * moves[:, None] * multiples[:, None]).astype(np.int64).reshape(-1, 3)
     curves = []
     for number, variables in enumerate(grids, 1):
         measurement = Measurement(variables, what)
         with running(threads):
-            sums, centres = core_pairs.grid_sums(
-                runner("Pairs"), [*shape, 1, 1][:3], measurement.columns, measurement.core(), offsets
-            )
+            total = engine.grid_sums([*shape, 1, 1][:3], measurement.columns, measurement.core(), offsets)
+            sums, centres = total.sums, total.centres
             if sense == -1:
                 _take_means_at_one_end(sums, centres, [*shape, 1, 1][:3], measurement, offsets)
         blocks = sums.reshape(len(measurement.planned), len(moves), lags + 1, 7)
@@ -100,17 +99,16 @@ def experimental_grid(
 
 
 def _take_means_at_one_end(
-    sums: Floats, centres: Sequence[float], shape: list[int], measurement: Measurement, offsets: list[list[int]]
+    sums: Floats, centres: Sequence[float], shape: list[int], measurement: Measurement, offsets: Integers
 ) -> None:
     """For a cross semivariogram, gam averages each variable over its own end of the step, not over both."""
     for planned, block in zip(measurement.planned, np.split(sums, len(measurement.planned)), strict=True):
-        if planned.core["measure"] == "cross_semivariogram":
-            tail, head = (measurement.columns[planned.core[end]] for end in ("tail", "head"))
-            plan = [{"measure": "covariance", "tail": 0, "head": 1}]
+        if planned.core.measure == "cross_semivariogram":
+            ends = [planned.core.tail, planned.core.head]
+            tail, head = (measurement.columns[end] for end in ends)
             # Adding zero times the other leaves only the cells that have both.
-            own, own_centres = core_pairs.grid_sums(
-                runner("Pairs"), shape, [tail + 0 * head, head + 0 * tail], plan, offsets
-            )
-            shift = np.subtract(own_centres, [centres[planned.core[end]] for end in ("tail", "head")])
+            shared = [tail + 0 * head, head + 0 * tail]
+            total = engine.grid_sums(shape, shared, [engine.Variogram("covariance", 0, 1)], offsets)
+            own, shift = total.sums, np.subtract(total.centres, [centres[end] for end in ends])
             block[:, 5:] = own[:, 5:] + 2 * shift * own[:, 3:5] + shift**2 * own[:, :1]
             block[:, 3:5] = own[:, 3:5] + shift * own[:, :1]

@@ -9,14 +9,14 @@ import numpy as np
 from vario.base.arrays import ArrayLike, Floats, Integers, in_space, positive, whole
 from vario.base.errors import InputError
 from vario.base.results import Result
-from vario.base.runtime import runner
-from vario.engine import pairs as core_pairs
+from vario.engine import pairs as engine
 from vario.formats.output import PathLike, csv_text, write_file
 from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import MOMENTS
 from vario.variography.fourier import PRODUCT_MEASURES, fourier_sums
 from vario.variography.grids import as_grids, per_axis
 from vario.variography.measures import Measure, Measurement, MeasureOptions, Planned, estimates
+from vario.variography.summing import summed
 
 MAX_MAP_CELLS = 5_000_000
 
@@ -64,6 +64,7 @@ def scattered_maps(
     lags: ArrayLike,
     min_pairs: int,
     what: MeasureOptions,
+    client: Any = None,
 ) -> list[MapCells]:
     sizes, counts = _cells_and_lags(cell, lags, places.shape[1])
     for name, column in variables.items():
@@ -75,10 +76,15 @@ def scattered_maps(
         for size, axis, count in zip(sizes, points.T, counts, strict=True)
     ]
     for planned in measurement.planned:
-        columns, convention = measurement.columns, measurement.convention
-        sums, centres = core_pairs.map_sums(
-            runner("Pairs"), points, columns, planned.core, searched, counts, convention
+        request = engine.MapRequest(
+            variogram=planned.core,
+            cell=tuple(searched),
+            lags=tuple(counts),
+            convention=measurement.convention,
+            simd=engine.chosen_simd_level(),
         )
+        total = summed(points, measurement.columns, request, client)
+        sums, centres = total.sums, total.centres
         shape = [2 * count + 1 for count in counts[::-1]]
         maps.append(_map_of(planned, sums.reshape(*shape, 7).transpose(2, 1, 0, 3), centres, sizes, min_pairs))
     if not any(one.pairs.any() for one in maps):
@@ -100,16 +106,14 @@ def grid_maps(
     measurement, maps = Measurement(stacked, what), []
     cubes = [column.reshape(shape, order="F") for column in measurement.columns]
     for planned in measurement.planned:
-        tail, head, measure = (planned.core[key] for key in ("tail", "head", "measure"))
+        tail, head, measure = planned.core.tail, planned.core.head, planned.core.measure
         if measure in PRODUCT_MEASURES:
             sums, own = fourier_sums(cubes[tail], cubes[head], measure, reach)
             centres = [own[at == head] for at in range(len(cubes))]
         else:
             offsets = np.indices([2 * lag + 1 for lag in reach]).reshape(3, -1).T - reach
-            sums, centres = core_pairs.grid_sums(
-                runner("Pairs"), shape, measurement.columns, [planned.core], offsets.tolist()
-            )
-            sums = sums.reshape(*(2 * lag + 1 for lag in reach), 7)
+            total = engine.grid_sums(shape, measurement.columns, [planned.core], offsets)
+            sums, centres = total.sums.reshape(*(2 * lag + 1 for lag in reach), 7), list(total.centres)
         if measurement.convention == "native":
             sums[tuple(reach)] = 0.0
         beyond = [(count - lag, count - lag) for count, lag in zip(counts, reach, strict=True)]

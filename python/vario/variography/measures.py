@@ -9,7 +9,7 @@ import numpy as np
 
 from vario.base.arrays import Floats, as_floats
 from vario.base.errors import InputError, require_choice, warn
-from vario.engine import pairs as core_pairs
+from vario.engine import pairs as engine
 
 Measure = Literal[
     "semivariogram",
@@ -68,7 +68,7 @@ class Planned:
     """A statistic with its columns found."""
 
     measure: Measure
-    core: dict[str, Any]
+    core: engine.Variogram
     tail: str
     head: str
     cutoff: float | None
@@ -99,8 +99,8 @@ class Measurement:
         if not self.planned:
             raise InputError("every indicator is constant; choose thresholds or categories that split the values")
 
-    def core(self) -> list[dict[str, Any]]:
-        return [planned.core for planned in self.planned]
+    def core(self) -> tuple[engine.Variogram, ...]:
+        return tuple(planned.core for planned in self.planned)
 
     def _plan(self, statistic: Statistic) -> Planned | None:
         measure, gslib = statistic.measure, self.convention == "gslib"
@@ -140,9 +140,7 @@ class Measurement:
         else:
             variance /= scale if core == "correlogram" else divisor
         overall = (self._variances[i], self._variances[j]) if gslib and measure == "inverted_covariance" else None
-        return Planned(
-            measure, {"measure": core, "tail": i, "head": j}, tail, head, statistic.cutoff, divisor, variance, overall
-        )
+        return Planned(measure, engine.Variogram(core, i, j), tail, head, statistic.cutoff, divisor, variance, overall)
 
     def _covariance(self, tail: str, head: str, core: str) -> float | None:
         a, b = (self.columns[self._places[label]] for label in (tail, head))
@@ -200,8 +198,7 @@ class Measurement:
 
 def estimates(planned: Planned, sums: Floats, centres: Sequence[float]) -> Floats:
     """Rows of pairs, distance, value, and the means and variances of tail and head, from the core's sums."""
-    own_centres = [centres[planned.core["tail"]], centres[planned.core["head"]]]
-    rows = core_pairs.estimates(planned.core["measure"], np.ascontiguousarray(sums), own_centres)
+    rows = np.column_stack(engine.estimates(planned.core, engine.Summed(sums, tuple(centres))))
     if planned.variances is not None:
         rows[rows[:, 0] > 0, 5:] = planned.variances
     if planned.measure == "inverted_covariance":

@@ -9,8 +9,8 @@ from vario.base import upward
 from vario.base.arrays import ArrayLike, Floats, Integers, as_samples, in_space, whole
 from vario.base.errors import InputError
 from vario.base.results import Result
-from vario.base.runtime import DEFAULT_SEED, runner, running
-from vario.engine import pairs as core_pairs
+from vario.base.runtime import DEFAULT_SEED, running
+from vario.engine import pairs as engine
 from vario.variography.directions import Direction, core_direction
 from vario.variography.scattered import completed_directions
 
@@ -75,7 +75,7 @@ def cloud(
     number = None if only_lag is None else whole("the lag of an h-scatter plot", only_lag, 0, chosen.lags or 0)
     limit, seed = whole("limit", limit, 1, MAX_PAIRS), whole("seed", seed, 0, 2**63)
     with running(threads):
-        drawn = core_pairs.cloud(runner("Pairs"), in_space(places[rows]), core_direction(chosen), number, limit, seed)
-    tails, heads = (rows[np.array(drawn[end], dtype=np.int64)] for end in ("tails", "heads"))
+        drawn = engine.draw_pairs(in_space(places[rows]), core_direction(chosen), number, limit, seed)
+    tails, heads = rows[drawn.tails], rows[drawn.heads]
     distance = np.linalg.norm(places[heads] - places[tails], axis=1)
-    return Cloud(name, tails, heads, column[tails], column[heads], distance, drawn["pairs"], number)
+    return Cloud(name, tails, heads, column[tails], column[heads], distance, drawn.pairs, number)

@@ -1,6 +1,5 @@
 """Experimental variograms of scattered samples."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
@@ -8,9 +7,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from vario.base.arrays import ArrayLike, Floats, as_codes, as_floats, as_samples, in_space, whole
-from vario.base.errors import InputError, require_choice, warn
-from vario.base.runtime import DEFAULT_SEED, runner, running
-from vario.engine import pairs as core_pairs
+from vario.base.errors import InputError, warn
+from vario.base.runtime import DEFAULT_SEED, running
+from vario.engine import pairs as engine
 from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import MOMENTS, Curve, Curves
 from vario.variography.directions import (
@@ -22,6 +21,7 @@ from vario.variography.directions import (
     scope_of,
 )
 from vario.variography.measures import Measurement, MeasureOptions, Planned, estimates
+from vario.variography.summing import summed
 
 
 def experimental(
@@ -124,25 +124,15 @@ def _search(
     points: Floats, measurement: Measurement, directions: dict[int, Direction], moments: bool, client: Any
 ) -> dict[int, list[Floats]]:
     """For each direction, each variogram's rows of estimates."""
-    levels = core_pairs.simd_levels()
-    require_choice("on this processor, VARIO_SIMD", simd := os.environ.get("VARIO_SIMD") or levels[0], levels)
-    plan = {
-        "variograms": measurement.core(),
-        "directions": [core_direction(direction) for direction in directions.values()],
-        "convention": measurement.convention,
-        "moments": bool(moments),
-        "simd": simd,
-    }
-    # Without the samples that have no value at all, a single variable is complete and takes the fastest path.
-    columns, empty = measurement.columns, np.logical_and.reduce([np.isnan(column) for column in measurement.columns])
-    if empty.any():
-        points, columns = points[~empty], [column[~empty] for column in columns]
-    if client is None:
-        sums, centres = core_pairs.directional_sums(runner("Pairs"), points, columns, plan, (0, 1))
-    else:
-        from vario.variography.cluster import sums_on_cluster
-
-        sums, centres = sums_on_cluster(client, points, columns, plan)
+    request = engine.DirectionalRequest(
+        variograms=measurement.core(),
+        directions=tuple(map(core_direction, directions.values())),
+        convention=measurement.convention,
+        moments=bool(moments),
+        simd=engine.chosen_simd_level(),
+    )
+    total = summed(points, measurement.columns, request, client)
+    sums, centres = total.sums, total.centres
     blocks = np.split(sums, len(measurement.planned))
     tables = [estimates(planned, block, centres) for planned, block in zip(measurement.planned, blocks, strict=True)]
     sizes = [(direction.lags or 0) + 1 + (measurement.convention == "gslib") for direction in directions.values()]

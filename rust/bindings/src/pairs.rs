@@ -1,9 +1,9 @@
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pythonize::pythonize;
-use vario_core::estimator::{self, Experiment, Measure, Plan, Sums, Variogram};
-use vario_core::geometry::{self, Point};
-use vario_core::pairs::{Convention, Direction};
+use vario_core::estimator::{self, Experiment, MapPlan, Measure, Plan, Sums, Variogram};
+use vario_core::geometry;
+use vario_core::pairs::Direction;
 use vario_core::{SimdLevel, local};
 
 use crate::arrays::{Column, NewColumn, NewTable, Plain, Table, rows, slices, table};
@@ -11,6 +11,18 @@ use crate::runner::Runner;
 
 /// Sums, and the centres of the columns.
 type Summed<'py> = PyResult<(NewTable<'py>, Vec<f64>)>;
+/// Sums by tile, and the centres of the columns.
+type Tiled<'py> = PyResult<(Bound<'py, PyArray3<f64>>, Vec<f64>)>;
+type Rows<'py> = Bound<'py, PyArray1<u32>>;
+
+fn tiled(py: Python<'_>, (tiles, centres): (Vec<Vec<Sums>>, Vec<f64>)) -> Tiled<'_> {
+    let shape = [tiles.len(), tiles.first().map_or(0, Vec::len), size_of::<Sums>() / size_of::<f64>()];
+    let mut numbers = Vec::with_capacity(shape.iter().product());
+    for tile in tiles {
+        numbers.extend_from_slice(tile.as_flattened());
+    }
+    Ok((numbers.into_pyarray(py).reshape(shape)?, centres))
+}
 
 #[pyfunction]
 pub fn simd_levels(py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
@@ -24,13 +36,13 @@ pub fn directional_sums<'py>(
     columns: Vec<Column>,
     plan: Plain<Plan>,
     part: (usize, usize),
-) -> Summed<'py> {
+) -> Tiled<'py> {
     let (py, points, columns) = (points.py(), rows(&points)?, slices(&columns)?);
-    let (sums, centres) = runner.run(|control| {
+    let sums = runner.run(|control| {
         let experiment = Experiment::new(points, &columns, &plan.0, control)?;
         Ok((experiment.sums(part.0, part.1, control)?, experiment.centres().to_vec()))
     })?;
-    Ok((table(py, sums)?, centres))
+    tiled(py, sums)
 }
 
 #[pyfunction]
@@ -53,15 +65,11 @@ pub fn map_sums<'py>(
     runner: Runner,
     points: Table<'py>,
     columns: Vec<Column>,
-    variogram: Plain<Variogram>,
-    cell: Point,
-    lags: [usize; 3],
-    convention: Plain<Convention>,
-) -> Summed<'py> {
+    plan: Plain<MapPlan>,
+    part: (usize, usize),
+) -> Tiled<'py> {
     let (py, points, columns) = (points.py(), rows(&points)?, slices(&columns)?);
-    let (sums, centres) =
-        runner.run(|control| estimator::map_sums(points, &columns, &variogram.0, cell, lags, convention.0, control))?;
-    Ok((table(py, sums)?, centres))
+    tiled(py, runner.run(|control| estimator::map_sums(points, &columns, &plan.0, part, control))?)
 }
 
 #[pyfunction]
@@ -78,9 +86,10 @@ pub fn cloud<'py>(
     lag: Option<usize>,
     limit: usize,
     seed: u64,
-) -> PyResult<Bound<'py, PyAny>> {
+) -> PyResult<(Rows<'py>, Rows<'py>, u64)> {
     let (py, points) = (points.py(), rows(&points)?);
-    Ok(pythonize(py, &runner.run(|control| estimator::cloud(points, &direction.0, lag, limit, seed, control))?)?)
+    let cloud = runner.run(|control| estimator::cloud(points, &direction.0, lag, limit, seed, control))?;
+    Ok((cloud.tails.into_pyarray(py), cloud.heads.into_pyarray(py), cloud.pairs))
 }
 
 #[pyfunction]

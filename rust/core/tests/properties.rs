@@ -35,7 +35,7 @@ proptest! {
             let experiment = Experiment::new(&points, &[&values], &plan, &control)?;
             let found = (0..parts).map(|part| experiment.sums(part, parts, &control)).collect::<Result<Vec<_>, _>>()?;
             for (lag, term) in (0..7).flat_map(|lag| (0..3).map(move |term| (lag, term))) {
-                let sum: f64 = found.iter().map(|part| part[lag][term]).sum();
+                let sum: f64 = found.iter().flatten().map(|part| part[lag][term]).sum();
                 prop_assert!((sum - wanted[lag][term]).abs() <= 1e-10 * sum, "{simd:?}, lag {lag}, sum {term}");
             }
         }

@@ -1,12 +1,10 @@
-use serde::Serialize;
-
 use crate::geometry::Point;
 use crate::pairs::{Batch, Convention, Direction, PAIRS, Search, Selection, Sink, Tiles};
 use crate::simd::{Buffer, Lanes, Task};
 use crate::{Control, Result, SimdLevel};
 
 /// A random sample of the pairs of a direction, as rows of the input.
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Default)]
 pub struct Cloud {
     pub tails: Vec<u32>,
     pub heads: Vec<u32>,
@@ -23,13 +21,9 @@ pub fn cloud(
     seed: u64,
     control: &Control,
 ) -> Result<Cloud> {
-    crate::error::require(
-        lag.is_none_or(|lag| lag <= direction.lags.count),
-        "the lag number",
-        "too high",
-        "give 0..lags",
-    )?;
-    let search = Search::new(points, &[*direction], Convention::Native, control)?;
+    let search = Search::new(points, std::slice::from_ref(direction), Convention::Native, control)?;
+    let exists = lag.is_none_or(|lag| lag < search.windows[0].segments.lags.len());
+    crate::error::require(exists, "the lag number", "too high", "give 0..lags")?;
     SimdLevel::best().run(&Pass { search: &search, lag, limit, seed, control })?
 }
 

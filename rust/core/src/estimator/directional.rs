@@ -12,6 +12,7 @@ use crate::{Control, Result, SimdLevel};
 
 /// What to compute: every variogram in every direction, in one pass over the pairs.
 #[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Plan {
     pub variograms: Vec<Variogram>,
     pub directions: Vec<Direction>,
@@ -49,10 +50,10 @@ impl Plan {
 
 impl<'a> Experiment<'a> {
     pub fn new(points: &[Point], columns: &[&[f64]], plan: &'a Plan, control: &Control) -> Result<Self> {
-        let lags: usize = plan.directions.iter().map(|direction| direction.lags.count.min(1 << 20) + 1).sum();
+        let search = Search::new(points, &plan.directions, plan.convention, control)?;
+        let lags: usize = search.windows.iter().map(|window| window.segments.lags.len()).sum();
         let cells = lags * plan.variograms.len();
         require(cells <= 200_000, "lags x directions x variograms", cells, "ask for at most 200,000 in one run")?;
-        let search = Search::new(points, &plan.directions, plan.convention, control)?;
         let columns = Columns::in_tree(&search.tree, columns, &plan.variograms)?;
         let mut records = Column::default();
         if plan.convention == Convention::Gslib {
@@ -77,7 +78,11 @@ impl<'a> Experiment<'a> {
     /// Estimates by variogram, then direction, then lag.
     pub fn run(&self, control: &Control) -> Result<Vec<Estimate>> {
         let centres = self.plan.variograms.iter().map(|variogram| self.columns.centres_of(variogram));
-        let sums = self.sums(0, 1, control)?;
+        let mut tiles = self.sums(0, 1, control)?.into_iter();
+        let mut sums = tiles.next().unwrap_or_default();
+        for tile in tiles {
+            sums.as_flattened_mut().iter_mut().zip(tile.as_flattened()).for_each(|(total, sum)| *total += sum);
+        }
         let each = sums.chunks((sums.len() / self.plan.variograms.len().max(1)).max(1));
         let estimates = self.plan.variograms.iter().zip(centres).zip(each);
         Ok(estimates
@@ -89,20 +94,19 @@ impl<'a> Experiment<'a> {
         &self.columns.centres
     }
 
-    /// The sums of one of `parts` equal shares of the tiles, in the order of [`Experiment::run`].
-    pub fn sums(&self, part: usize, parts: usize, control: &Control) -> Result<Vec<Sums>> {
-        require(part < parts, "the part", part, "it must be below the number of parts")?;
-        let chosen = self.tiles.count * part / parts..self.tiles.count * (part + 1) / parts;
+    /// The sums of each tile in one of `parts` equal runs of them, in the order of [`Experiment::run`].
+    pub fn sums(&self, part: usize, parts: usize, control: &Control) -> Result<Vec<Vec<Sums>>> {
+        let chosen = self.tiles.part(part, parts)?;
         let tiles = self.plan.simd.run(Pass { experiment: self, chosen, control })??;
+        Ok(tiles.iter().map(|tile| self.by_lag(tile)).collect())
+    }
+
+    fn by_lag(&self, totals: &[Vec<f64>]) -> Vec<Sums> {
         let windows = &self.search.windows;
-        let mut totals: Vec<_> = windows.iter().map(|w| vec![0.0; (w.segments.count + 1) * self.width]).collect();
-        for tile in tiles {
-            totals.iter_mut().flatten().zip(tile.iter().flatten()).for_each(|(total, sum)| *total += sum);
-        }
         let mut all = Vec::new();
         for (index, variogram) in self.plan.variograms.iter().enumerate() {
             let slots = self.slots(index);
-            for (window, totals) in windows.iter().zip(&totals) {
+            for (window, totals) in windows.iter().zip(totals) {
                 let both_orders = self.plan.convention == Convention::Gslib && window.is_senseless();
                 let factor = if both_orders && variogram.measure != Measure::CrossSemivariogram { 2.0 } else { 1.0 };
                 for lag in &window.segments.lags {
@@ -116,7 +120,7 @@ impl<'a> Experiment<'a> {
                 }
             }
         }
-        Ok(all)
+        all
     }
 
     fn slots(&self, index: usize) -> Vec<usize> {

@@ -1,26 +1,40 @@
+use std::ops::Range;
+
+use serde::Deserialize;
+
 use super::{Columns, Sums, Terms, Variogram};
 use crate::error::require;
 use crate::geometry::Point;
-use crate::pairs::{Batch, Convention, Direction, PAIRS, Search, Selection, Sink, Tiles};
+use crate::pairs::{Batch, Convention, Direction, PAIRS, Search, Selection, Sink, Tiles, USABLE_LENGTHS};
 use crate::simd::{Buffer, Lanes, ROUNDER, Task, Vector, vectorized};
 use crate::{Control, Result, SimdLevel};
 
-/// Sums for a variogram map of scattered samples, and the columns' centres. The map has `2 * lags + 1` cells of
-/// size `cell` along each axis, x fastest. A pair counts in the cell of its separation and in the opposite one;
-/// halves round away from zero. Under GSLIB's convention a sample also pairs once with itself.
+/// A variogram map of scattered samples. It has `2 * lags + 1` cells of size `cell` along each axis, x fastest.
+/// A pair counts in the cell of its separation and in the opposite one; halves round away from zero. Under GSLIB's
+/// convention a sample also pairs once with itself.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MapPlan {
+    pub variogram: Variogram,
+    pub cell: Point,
+    pub lags: [usize; 3],
+    pub convention: Convention,
+    pub simd: SimdLevel,
+}
+
+/// The sums of each tile in one of `parts` equal runs of them, and the columns' centres.
 pub fn map_sums(
     points: &[Point],
     columns: &[&[f64]],
-    variogram: &Variogram,
-    cell: Point,
-    lags: [usize; 3],
-    convention: Convention,
+    plan: &MapPlan,
+    (part, parts): (usize, usize),
     control: &Control,
-) -> Result<(Vec<Sums>, Vec<f64>)> {
+) -> Result<(Vec<Vec<Sums>>, Vec<f64>)> {
+    let &MapPlan { ref variogram, cell, lags, convention, simd } = plan;
     let cells = lags.iter().map(|&lags| 2.0 * lags as f64 + 1.0).product::<f64>();
     require(cells <= 2e6, "the number of map cells", cells, "ask for at most 2,000,000")?;
     require(
-        cell.iter().all(|size| (1e-100..1e100).contains(size)),
+        cell.iter().all(|size| USABLE_LENGTHS.contains(size)),
         "a cell size",
         format!("{cell:?}"),
         "give positive sizes",
@@ -28,13 +42,26 @@ pub fn map_sums(
     let reach = (0..3).map(|axis| ((lags[axis] as f64 + 0.5) * cell[axis]).powi(2)).sum::<f64>().sqrt();
     let search = Search::new(points, &[Direction::omnidirectional(2.0 * reach, 0)], Convention::Native, control)?;
     let columns = Columns::in_tree(&search.tree, columns, &[*variogram])?;
-    let pass = Pass { search: &search, columns: &columns, variogram, cell, lags, cells: cells as usize, control };
-    let mut sums = SimdLevel::best().run(&pass)??;
-    if convention == Convention::Gslib {
+    let tiles = Tiles::new(points.len(), 7 * cells as usize);
+    let chosen = tiles.part(part, parts)?;
+    let has_first_tile = chosen.contains(&0);
+    let pass = Pass {
+        search: &search,
+        columns: &columns,
+        variogram,
+        cell,
+        lags,
+        cells: cells as usize,
+        tiles,
+        chosen,
+        control,
+    };
+    let mut sums = simd.run(&pass)??;
+    if convention == Convention::Gslib && has_first_tile {
         let shape = [points.len(), 1, 1];
         let stored: Vec<_> = columns.values.iter().map(|column| &column[..points.len()]).collect();
         let (own, _) = super::grid_sums(shape, &stored, &[*variogram], &[[0; 3]], control)?;
-        sums[cells as usize / 2].iter_mut().zip(own[0]).for_each(|(sum, own)| *sum += own);
+        sums[0][cells as usize / 2].iter_mut().zip(own[0]).for_each(|(sum, own)| *sum += own);
     }
     Ok((sums, columns.centres))
 }
@@ -46,27 +73,23 @@ struct Pass<'a> {
     cell: Point,
     lags: [usize; 3],
     cells: usize,
+    tiles: Tiles,
+    chosen: Range<usize>,
     control: &'a Control,
 }
 
 impl Task for &Pass<'_> {
-    type Output = Result<Vec<Sums>>;
+    type Output = Result<Vec<Vec<Sums>>>;
 
     fn run<S: Lanes>(self, simd: S) -> Self::Output {
-        let tiles = Tiles::new(self.search.tree.len(), 7 * self.cells);
-        let parts = self.search.run(simd, tiles, 0..tiles.count, self.control, || Scatter {
+        self.search.run(simd, self.tiles, self.chosen.clone(), self.control, || Scatter {
             simd,
             pass: self,
             selection: Selection::new(simd),
             terms: Terms::new(simd),
             places: Buffer::filled(simd, PAIRS, 0.0),
             sums: Vec::new(),
-        })?;
-        let mut totals = vec![[0.0; 7]; self.cells];
-        for part in parts {
-            totals.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(total, sum)| *total += sum);
-        }
-        Ok(totals)
+        })
     }
 }
 

@@ -24,6 +24,7 @@ pub enum Measure {
 
 /// A measure between two columns of values.
 #[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Variogram {
     pub measure: Measure,
     pub tail: usize,

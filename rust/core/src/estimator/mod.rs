@@ -12,6 +12,6 @@ mod terms;
 pub use cloud::{Cloud, cloud};
 pub use directional::{Experiment, Plan};
 pub use grid::grid_sums;
-pub use map::map_sums;
+pub use map::{MapPlan, map_sums};
 pub use measure::{Estimate, Measure, Sums, Variogram};
 pub(crate) use terms::{Columns, Terms};

@@ -6,6 +6,7 @@
 
 mod batch;
 mod direction;
+mod lags;
 mod screen;
 mod search;
 mod segments;
@@ -16,7 +17,9 @@ mod view;
 mod window;
 
 pub(crate) use batch::{Batch, PAIRS, PARTNERS};
-pub use direction::{Convention, Direction, Lags, Tolerance};
+pub use direction::{Convention, Direction, Tolerance};
+pub use lags::Lags;
+pub(crate) use lags::USABLE_LENGTHS;
 pub(crate) use screen::WHOLE_REACH;
 pub(crate) use search::{Search, Sink, Tiles};
 pub(crate) use segments::Segments;

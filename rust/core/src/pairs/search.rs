@@ -45,6 +45,12 @@ impl Tiles {
         Self { count, run: (self.leaves / (16 * count)).max(1), ..self }
     }
 
+    /// The tiles of one of `parts` equal runs.
+    pub fn part(self, part: usize, parts: usize) -> Result<Range<usize>> {
+        require(part < parts, "the part", part, "it must be below the number of parts")?;
+        Ok(self.count * part / parts..self.count * (part + 1) / parts)
+    }
+
     fn leaves(self, tile: usize) -> impl Iterator<Item = usize> {
         let starts = (tile * self.run..self.leaves).step_by(self.count * self.run);
         starts.flat_map(move |start| start..(start + self.run).min(self.leaves))
@@ -60,11 +66,11 @@ pub(crate) struct Search {
 impl Search {
     pub fn new(points: &[Point], directions: &[Direction], convention: Convention, control: &Control) -> Result<Self> {
         require(!directions.is_empty(), "the number of directions", 0, "give at least one")?;
-        directions.iter().try_for_each(Direction::validate)?;
+        directions.iter().try_for_each(|direction| direction.validate(convention))?;
         let tree = Tree::new(points, control)?;
         let Bounds { low, high } = tree.bounds[0];
         let magnitude = low.iter().chain(&high).fold(0.0, |most, x| x.abs().max(most));
-        let finest = directions.iter().map(|direction| direction.lags.spacing).fold(f64::INFINITY, f64::min);
+        let finest = directions.iter().map(|direction| direction.lags.finest_step()).fold(f64::INFINITY, f64::min);
         let cure = "that is too large beside the lag; it may be a code for a missing value, so remove that sample";
         require(magnitude < 1e12 * finest, "a coordinate", format!("{magnitude:e}"), cure)?;
         let windows: Vec<_> =

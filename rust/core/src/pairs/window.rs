@@ -85,8 +85,8 @@ pub(crate) struct Window {
 impl Window {
     /// `magnitude` is that of the largest coordinate, whose rounding sets the slack.
     pub fn new(direction: &Direction, convention: Convention, magnitude: f64) -> Self {
-        let lags = direction.lags;
-        let reach = lags.count as f64 * lags.spacing + lags.tolerance;
+        let lags = &direction.lags;
+        let reach = lags.reach();
         let slack = 2.0 * f64::EPSILON * magnitude + 1e-13 * reach;
         let wedge = |degrees, bandwidth| Wedge::new(degrees, bandwidth, slack + 2e-12 * reach, reach);
         let (mut frame, tolerances, bandwidths, dip, senseless) = match direction.tolerance {
