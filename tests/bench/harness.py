@@ -12,6 +12,8 @@ import vario
 from reference import drillholes
 
 AXES = [(30.0, 0.0), (120.0, 0.0), (0.0, -90.0)]
+MISSED = []
+"""The targets missed so far."""
 
 
 def timed(call, repeats=3):
@@ -26,6 +28,8 @@ def timed(call, repeats=3):
 
 def verdict(name, value, most=None, least=None, unit=""):
     met = value <= most if least is None else value >= least
+    if not met:
+        MISSED.append(name.strip())
     target = f"at most {most:g}" if least is None else f"at least {least:g}"
     print(f"{name}: {value:.3g}{unit} ({target}: {'met' if met else 'MISSED'})", flush=True)
 

@@ -12,6 +12,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 PARTS = ("pairs", "peers", "scale", "measures", "fits", "local")
 
 if __name__ == "__main__":
+    from harness import MISSED
+
     import vario
     from vario import _core
 
@@ -20,3 +22,5 @@ if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:
         print(f"\n== {part}", flush=True)
         import_module(f"bench_{part}").main()
+    if MISSED:
+        sys.exit(f"\n{len(MISSED)} targets missed: {'; '.join(MISSED)}")

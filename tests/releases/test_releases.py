@@ -42,14 +42,28 @@ def test_points_open_whole(release, name, load, tmp_path):
     assert contains(read_table(tmp_path / name), read_table(release / name))
 
 
-@pytest.mark.parametrize("command", ["calc", "fit", "local", "map", "nugget"])
-def test_configs_run(release, command, tmp_path):
+def numbers(cells):
+    return [float(cell or "nan") for cell in cells]
+
+
+@pytest.mark.parametrize(
+    ("command", "table", "tolerance"),
+    [
+        ("calc", "experimental.csv", 1e-9),
+        ("map", "map.csv", 1e-9),
+        # An optimiser stops near its minimum, at a place that rounding moves.
+        ("nugget", "variances.csv", 1e-5),
+        ("fit", "thresholds.csv", 1e-3),
+        ("local", "local.csv", 1e-3),
+    ],
+)
+def test_configs_give_the_numbers_that_the_release_gave(release, command, table, tolerance, tmp_path):
     vario_command(command, release / f"{command}.toml", "--out", tmp_path, "--no-plots")
-    if command == "calc":
-        new, old = (vario.load_curves(folder / "experimental.csv") for folder in (tmp_path, release))
-        for ours, theirs in zip(new, old, strict=True):
-            np.testing.assert_array_equal(ours.pairs, theirs.pairs)
-            np.testing.assert_allclose(ours.value, theirs.value, rtol=1e-9)
-    else:
-        main = {"fit": "model_02.json", "local": "local.csv", "map": "map.csv", "nugget": "nugget.json"}[command]
-        assert (tmp_path / main).stat().st_size > 0
+    recorded = release if command == "calc" else release.parent / "results" / release.name
+    new, old = read_table(tmp_path / table), read_table(recorded / table)
+    for column in old[0]:
+        ours, theirs = ([row[column] for row in rows] for rows in (new, old))
+        if column in ("tail", "head", "measure", "scope", "indicator", "type_1"):
+            assert ours == theirs
+        else:
+            np.testing.assert_allclose(numbers(ours), numbers(theirs), rtol=tolerance, atol=1e-12, err_msg=column)
