@@ -25,7 +25,10 @@ def test_a_block_has_gslibs_layout():
         assert numbers(vario.export_model(model, to=program)) == [[1, 0.3], [3, 0.7, 30, -9, 4], [50, 25, 5]]
 
 
-@pytest.mark.parametrize("model", [*singles(["power"])[:3], nested_unlike(list(CODES)[:3]), CROSSED, LMC])
+POWERS = [Model(structures=model.structures) for model in singles(["power"])[:3]]
+
+
+@pytest.mark.parametrize("model", [*POWERS, nested_unlike(list(CODES)[:3]), CROSSED, LMC])
 def test_a_block_reads_back_as_the_model(model, tmp_path):
     program = "kt3d" if len(model.variables) == 1 else "cokb3d"
     vario_command("export", saved(model, tmp_path / "model.json"), "--to", program, "-o", tmp_path / "model.var")
@@ -50,6 +53,9 @@ def test_the_table_has_a_row_per_variogram_and_structure(tmp_path):
         for row in read_table(tmp_path / "a.csv")[1:]
     ]
     assert Model(structures=structures).gamma([0, 50]) == pytest.approx(0.84375)
+    dipping = Model(structures=[Structure("spherical", contribution=1, ranges=(9, 5, 1), angles=(40, 25, 0))])
+    bearings = vario.export_model(dipping, to="csv").splitlines()[-1].split(",")[-6:]
+    assert list(map(float, bearings)) == [220, 25, 130, 0, 40, 65]
     (tmp_path / "b.csv").write_text(vario.export_model(LMC, to="csv"), encoding="utf-8")
     cross = [row for row in read_table(tmp_path / "b.csv") if row["tail"] != row["head"]]
     assert [(row["type"], row["contribution"]) for row in cross] == [

@@ -12,7 +12,7 @@ from vario import InputError, Model, Structure
 from vario.model import STRUCTURE_TYPES
 
 GSTOOLS_TYPES = [kind for kind in STRUCTURE_TYPES if kind not in ("power", "hole_effect")]
-GSTAT_TYPES = [kind for kind in STRUCTURE_TYPES if kind != "cubic"]
+GSTAT_TYPES = [kind for kind in STRUCTURE_TYPES if kind not in ("cubic", "power")]
 
 
 def gstools_gamma(made, lags):
@@ -110,14 +110,12 @@ def test_gstlearn_takes_an_anisotropy_per_structure_and_an_lmc():
 
 
 def test_gstat(tmp_path):
-    if (
-        not shutil.which("Rscript")
-        or subprocess.run(["Rscript", "-e", "library(gstat)"], capture_output=True).returncode
-    ):
+    if not shutil.which("Rscript"):
         pytest.skip("R with gstat is not installed")
     lags = np.vstack([random_lags(count=20), [0, 50, 0]])
     np.savetxt(tmp_path / "lags.txt", lags)
-    models = [*singles(GSTAT_TYPES), nested_unlike(GSTAT_TYPES), planar(GSTAT_TYPES), Model(nugget=0.4), CROSSED]
+    models = [*singles(GSTAT_TYPES), nested_unlike(GSTAT_TYPES), planar(GSTAT_TYPES), Model(nugget=0.4)]
+    models += [Model(structures=[structure("power", [30], 0)]), CROSSED]
     script = """lags <- as.matrix(read.table("lags.txt"))
         at <- function(h, m) variogramLine(m, dist_vector = sqrt(sum(h^2)), dir = h / sqrt(sum(h^2)))$gamma
         show <- function(m) cat(sprintf("%.17g", apply(lags, 1, at, m)), "\\n")

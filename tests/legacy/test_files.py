@@ -114,14 +114,14 @@ def models(draw):
     return Model(nugget=matrix(), structures=structures)
 
 
+@pytest.mark.filterwarnings("ignore:.*GSLIB")
 @given(model=models())
 def test_exported_blocks_read_back(model, prepared):
-    (prepared / "model.var").write_text(model_block(model))
+    (prepared / "model.var").write_text(model_block(model, strict=False))
     read, lags = vario.load_model(prepared / "model.var"), np.random.default_rng(0).normal(0, 3, (20, 3))
     np.testing.assert_allclose(read.gamma(lags), model.gamma(lags), rtol=1e-6, atol=1e-6)
-    assert [np.isinf(s.ranges).tolist() for s in read.structures] == [
-        np.isinf(s.ranges).tolist() for s in model.structures
-    ]
+    zonal = [sorted(np.isinf(s.ranges).tolist() for s in one.structures) for one in (read, model)]
+    assert zonal[0] == zonal[1]
 
 
 def test_the_power_convention_is_gslibs(tmp_path):

@@ -1,7 +1,7 @@
 """Ranges and angles in the terms that other programs use."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from vario.base.errors import InputError
 from vario.base.text import listed
 from vario.engine.geometry import principal_axes
 from vario.model import Model, Structure
+from vario.model.ellipsoids import shared_axes
 
 Dimensions = Literal[2, 3]
 FAR = 1e15
@@ -37,6 +38,23 @@ def require_one_variable(model: Model, target: str) -> None:
             f"{target} takes one variable and the model has {listed(model.variables)}; "
             "choose one with `--variable`, or export to cokb3d, gstlearn or gstat"
         )
+
+
+def contributing(model: Model) -> list[Structure]:
+    """The structures of one variable's model, without those that only the others of its LMC had."""
+    return [structure for structure in model.structures if structure.contribution.item() > 0]
+
+
+def one_rotation(structures: Sequence[Structure], target: str) -> tuple[Floats, list[list[float]]]:
+    """For programs with one set of axes: those axes, and each structure's finite ranges along them."""
+    if not structures:
+        return np.eye(3), []
+    if shared := shared_axes(structures):
+        return shared
+    raise InputError(
+        f"the structures have different axes, and {target} has one rotation for all; "
+        'fit again with `model.angles = "shared"`, or export to evo, sgems or GSLIB'
+    )
 
 
 def ellipsoid(structure: Structure, dimensions: int = 3) -> tuple[Floats, Floats]:
@@ -75,11 +93,6 @@ def turns_xyz(rotation: Floats) -> tuple[float, float, float]:
     z = math.atan2(-rotation[0, 1], rotation[0, 0])
     rest = rotation @ [[math.cos(z), math.sin(z), 0], [-math.sin(z), math.cos(z), 0], [0, 0, 1]]
     return math.atan2(rest[2, 1], rest[1, 1]) + 0.0, math.atan2(rest[0, 2], rest[0, 0]) + 0.0, z + 0.0
-
-
-def degrees(radians: float) -> float:
-    """Without the rounding noise that would make 30 read 29.999999999999996."""
-    return round(math.degrees(radians), 12) + 0.0
 
 
 def scale_factor(structure: Structure) -> float:

@@ -6,30 +6,56 @@ from typing import Any
 import numpy as np
 
 from vario.base.errors import InputError
-from vario.export.geometry import Dimensions, degrees, ellipsoid, require_model, scale_factor, turns_xyz
+from vario.export.drift import is_complete
+from vario.export.geometry import Dimensions, ellipsoid, require_model, scale_factor, turns_xyz
 from vario.export.python_source import heading, keywords, library
-from vario.model import Model
+from vario.export.request import Request, warn_of_trend
+from vario.model import Model, provenance_of
+from vario.model.ellipsoids import degrees
 
 _RENAMED = {"sine_cardinal": "SINCARD", "hole_effect": "COSINUS"}
 
 
 def to_gstlearn(model: Model, *, dimensions: Dimensions = 3) -> Any:
-    """The model as a `gstlearn.Model`, with the variables in the order of `model.variables`."""
+    """The model as a `gstlearn.Model`, with the variables in the order of `model.variables`.
+
+    It also sets gstlearn's default space to `dimensions`, without which gstlearn krigs only in two.
+    """
     gl = library("gstlearn")
     terms = _terms(model, dimensions)
+    gl.defineDefaultSpace(gl.ESpaceType.RN, dimensions)
     made = gl.Model.create(gl.CovContext(len(model.variables), dimensions))
     for name, sills, shape in terms:
         made.addCovFromParam(getattr(gl.ECov, name), sills=np.array(sills), **shape)
+    if drift := _drift(model, dimensions):
+        made.setDriftIRF(*drift)
     return made
 
 
-def gstlearn_source(model: Model, dimensions: Dimensions) -> str:
+def gstlearn_source(request: Request) -> str:
+    model, dimensions = request.model, request.dimensions
     terms = _terms(model, dimensions)
-    lines = [f"model = gl.Model.create(gl.CovContext({len(model.variables)}, {dimensions}))"]
+    lines = [
+        f"gl.defineDefaultSpace(gl.ESpaceType.RN, {dimensions})",
+        f"model = gl.Model.create(gl.CovContext({len(model.variables)}, {dimensions}))",
+    ]
     for name, sills, shape in terms:
         arguments = [f"gl.ECov.{name}", f"sills=np.array({sills})", keywords(shape)]
         lines.append(f"model.addCovFromParam({', '.join(filter(None, arguments))})")
+    if drift := _drift(model, dimensions):
+        lines.append(f"model.setDriftIRF{drift}" + "  # give the covariates the locator ELoc.F" * bool(drift[1]))
+    else:
+        lines.append("# For ordinary kriging, in place of simple: model.setDriftIRF(0)")
     return f"{heading(model, dimensions)}import gstlearn as gl\nimport numpy as np\n\n" + "\n".join(lines) + "\n"
+
+
+def _drift(model: Model, dimensions: Dimensions) -> tuple[int, int] | None:
+    """The order of the polynomial and the number of covariates."""
+    trend = provenance_of(model).trend
+    if trend and is_complete(trend, dimensions):
+        return trend.order, len(trend.covariates)
+    warn_of_trend(model, "gstlearn's is in all coordinates, so export with `--dimensions 2` or add the terms yourself")
+    return None
 
 
 def _terms(model: Model, dimensions: Dimensions) -> list[tuple[str, Any, dict[str, Any]]]:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from vario.base.errors import InputError
+from vario.export.drift import require_coordinates, term_formulas
 from vario.export.geometry import (
     Dimensions,
     require_one_variable,
@@ -13,7 +14,8 @@ from vario.export.geometry import (
     turns_xyz,
 )
 from vario.export.python_source import heading, keywords, library
-from vario.model import Model
+from vario.export.request import Request, warn_of_trend
+from vario.model import Model, provenance_of
 
 _CLASSES = {
     "spherical": "Spherical",
@@ -30,12 +32,27 @@ _LEAST_ORDER = 0.2
 def to_gstools(model: Model, *, dimensions: Dimensions = 3) -> Any:
     """The model as a `gstools.CovModel`. Nested structures need GSTools 1.7."""
     first, *others = (getattr(library("gstools"), name)(**arguments) for name, arguments in _terms(model, dimensions))
+    warn_of_trend(model, "give `gs.krige.Universal` those drift terms")
     return sum(others, first)
 
 
-def gstools_source(model: Model, dimensions: Dimensions) -> str:
+def gstools_source(request: Request) -> str:
+    model, dimensions = request.model, request.dimensions
     calls = "\n    + ".join(f"gs.{name}({keywords(arguments)})" for name, arguments in _terms(model, dimensions))
-    return f"{heading(model, dimensions)}import gstools as gs\n\nmodel = (\n    {calls}\n)\n"
+    return f"{heading(model, dimensions)}import gstools as gs\n\nmodel = (\n    {calls}\n)\n{_drift(model, dimensions)}"
+
+
+def _drift(model: Model, dimensions: Dimensions) -> str:
+    if not (trend := provenance_of(model).trend):
+        return ""
+    require_coordinates(trend, dimensions)
+    if trend.covariates:
+        warn_of_trend(model, "give `gs.krige.Krige` the covariates as `ext_drift`")
+    if not trend.order:
+        return ""
+    arguments = ", ".join("xyz"[:dimensions])
+    functions = "".join(f"    lambda {arguments}: {term},\n" for term in term_formulas(trend, "xyz"))
+    return f"\n# Use as gs.krige.Universal(model, positions, values, drift).\ndrift = [\n{functions}]\n"
 
 
 def _terms(model: Model, dimensions: Dimensions) -> list[tuple[str, dict[str, Any]]]:

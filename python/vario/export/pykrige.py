@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from vario.base.arrays import Floats
-from vario.export.geometry import Dimensions, degrees, require_one_variable, scale_factor, shared_ellipsoid, turns_xyz
+from vario.export.drift import is_complete
+from vario.export.geometry import Dimensions, require_one_variable, scale_factor, shared_ellipsoid, turns_xyz
 from vario.export.python_source import heading
-from vario.model import Model, Structure
+from vario.export.request import Request, warn_of_trend
+from vario.model import Model, Structure, provenance_of
+from vario.model.ellipsoids import degrees
 
 _RANGE_FACTORS = {"spherical": 1.0, "exponential": 1.0, "gaussian": 7 / 4 / math.sqrt(3)}
 _FORMULAS = {
@@ -26,7 +29,10 @@ _FORMULAS = {
 
 
 def to_pykrige(model: Model, *, dimensions: Dimensions = 3) -> dict[str, Any]:
-    """Keyword arguments for `OrdinaryKriging3D` and `UniversalKriging3D`, or in two dimensions for their 2D kin."""
+    """Keyword arguments for `OrdinaryKriging3D` and `UniversalKriging3D`, or in two dimensions for their 2D kin.
+
+    With a linear trend they include `drift_terms`, and suit only universal kriging.
+    """
     arguments, along_first_axis = _arguments(model, dimensions)
     if arguments["variogram_model"] == "custom":
         arguments["variogram_function"] = partial(_custom, along_first_axis)
@@ -38,14 +44,16 @@ def _custom(model: Model, _parameters: object, distances: Floats) -> Floats:
     return np.where(distances == 0, model.nugget[0, 0], model.gamma(np.asarray(distances)[..., None]))
 
 
-def pykrige_source(model: Model, dimensions: Dimensions) -> str:
+def pykrige_source(request: Request) -> str:
+    model, dimensions = request.model, request.dimensions
     arguments, along_first_axis = _arguments(model, dimensions)
     lines = [f"    {key}={value!r}," for key, value in arguments.items()]
     function = ""
     if arguments["variogram_model"] == "custom":
         function = _function_source(along_first_axis)
         lines.append("    variogram_function=variogram,")
-    use = "OrdinaryKriging3D(x, y, z" if dimensions == 3 else "OrdinaryKriging(x, y"
+    use = "Universal" if "drift_terms" in arguments else "Ordinary"
+    use += "Kriging3D(x, y, z" if dimensions == 3 else "Kriging(x, y"
     return "\n".join(
         [f"{heading(model, dimensions)}{function}# Use as {use}, values, **model).", "model = dict(", *lines, ")\n"]
     )
@@ -89,4 +97,14 @@ def _arguments(model: Model, dimensions: Dimensions) -> tuple[dict[str, Any], Mo
         parameters = {"psill": float(only.contribution[0, 0]), "range": lengths[0] * _RANGE_FACTORS[only.type]}
         shape = {"variogram_model": only.type, "variogram_parameters": parameters | {"nugget": model.nugget.item()}}
     anisotropy = {f"anisotropy_{key}": value for key, value in geometry.items()}
-    return shape | anisotropy, Model(nugget=model.nugget, structures=structures)
+    return shape | anisotropy | _drift(model, dimensions), Model(nugget=model.nugget, structures=structures)
+
+
+def _drift(model: Model, dimensions: Dimensions) -> dict[str, list[str]]:
+    """PyKrige takes its drift in the stretched coordinates, where only a plane is safe from rounding."""
+    trend = provenance_of(model).trend
+    zonal = any(math.inf in structure.ranges[:dimensions] for structure in model.structures)
+    if trend and is_complete(trend, dimensions) and trend.order == 1 and not trend.covariates and not zonal:
+        return {"drift_terms": ["regional_linear"]}
+    warn_of_trend(model, "give its terms to universal kriging as `specified_drift`")
+    return {}

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from vario.base.errors import InputError
-from vario.base.text import printable
+from vario.export.request import subject
 from vario.model import Model
 
 
@@ -23,7 +23,7 @@ def keywords(arguments: Mapping[str, object]) -> str:
 def heading(model: Model, dimensions: int | None = None) -> str:
     """A comment for Python and R alike."""
     space = {None: "", 2: ", in two dimensions", 3: ", in three dimensions (`--dimensions 2` gives two)"}[dimensions]
-    lines = [f"Variogram model of {printable(', '.join(model.variables))}{space}. Coordinates are east, north, up."]
+    lines = [f"Variogram model of {subject(model)}{space}. Coordinates are east, north, up."]
     if any(float("inf") in structure.ranges for structure in model.structures):
         lines.append("An infinite range is written as 1e15 times the shortest one.")
     # The first line is fixed, since Python would take a name such as "coding: x" there for a declaration.

@@ -8,15 +8,39 @@ from typing import Any
 
 import numpy as np
 
+from vario.base.arrays import Floats
 from vario.base.errors import located, warn
 from vario.formats.fortran import Lines
+from vario.model.ellipsoids import zonal_ranges
 from vario.model.model import Model, Structure
 
 CODES = {"spherical": 1, "exponential": 2, "gaussian": 3, "power": 4, "hole_effect": 5}
 TYPES = {code: name for name, code in CODES.items()}
-_FAR, _FAR_RATIO = 1e9, 0.999e7
-"""A range stands for infinity if it is this long, and this many times the structure's shortest."""
+NEGLIGIBLE = 1e-10
+"""A direct term of this share of the variogram's others stands for zero, which cokb3d rejects."""
 _HOLE_RATIO = 1000.0
+
+
+def placeholder(variables: int = 1) -> Structure:
+    """Adds nothing to a model. It is written first where GSLIB needs a structure of finite ranges, and none is."""
+    return Structure("spherical", contribution=np.zeros((variables, variables)), ranges=1.0)
+
+
+def direct_totals(model: Model) -> Floats:
+    """For each variable the sum of its nugget and contributions, which is finite with a power structure too."""
+    return np.diag(sum((structure.contribution for structure in model.structures), model.nugget))
+
+
+def counts(matrix: Floats, model: Model) -> bool:
+    """Whether the nugget or a contribution adds anything to its model."""
+    return bool((np.diag(matrix) > 2 * NEGLIGIBLE * direct_totals(model)).any())
+
+
+def power_has_company(model: Model) -> bool:
+    """GSLIB adds up a power structure and anything else wrongly: the nugget, for one, is lost."""
+    terms = [("nugget", model.nugget), *((s.type, s.contribution) for s in model.structures)]
+    present = [kind for kind, matrix in terms if counts(matrix, model)]
+    return "power" in present and len(present) > 1
 
 
 def read_terms(lines: Lines, *, level: bool = True) -> tuple[float, list[dict[str, Any]]]:
@@ -37,22 +61,21 @@ def read_structure(lines: Lines, what: str, types: dict[int, str], *, level: boo
     ranges[2] = ranges[2] or max(1e-20 * ranges[0], 1e-30)  # as GSLIB guards its division
     shortest = min(lines.last.positive(length, f"a range of {what}") for length in ranges)
     structure = {"type": kind, "contribution": contribution, "angles": angles}
-    far = max(_FAR, _FAR_RATIO * shortest)
     if kind == "power":
         # The major range is the exponent, and the other two are its multiples.
         if (exponent := ranges[0]) >= 2:
             raise lines.last.unexpected("an exponent below 2 as the major range of a power structure")
-        far = _FAR_RATIO * shortest
-        unit = next(length for length in ranges if length < far)
+        ranges = zonal_ranges(ranges, least=0.0)
+        unit = next(length for length in ranges if length < math.inf)
         structure |= {"exponent": exponent, "contribution": contribution * (exponent / unit) ** exponent}
-        ranges, far = [length / unit for length in ranges], far / unit
-    elif kind == "hole_effect":
+        return structure | {"ranges": [length / unit for length in ranges]}
+    if kind == "hole_effect":
         if sorted(ranges)[1] < _HOLE_RATIO * shortest:
             raise lines.last.error("a hole effect is licit along one axis only; make the other two ranges 1.0e9")
-        if sorted(ranges)[1] < far:
+        if sorted(zonal_ranges(ranges))[1] < math.inf:
             lines.note("the two long ranges of the hole effect are taken as infinite")
-        far = _HOLE_RATIO * shortest
-    return structure | {"ranges": [length if length < far else math.inf for length in ranges]}
+        ranges = [length if length == shortest else math.inf for length in ranges]
+    return structure | {"ranges": zonal_ranges(ranges)}
 
 
 def model_from_block(path: Path, text: str) -> Model:
@@ -86,4 +109,10 @@ def model_from_block(path: Path, text: str) -> Model:
     for note in lines.notes:
         warn(f"{path}, {note}")
     with located(path):
-        return Model(nugget=nuggets, structures=[Structure(**structure) for structure in matrices.values()])
+        model = Model(nugget=nuggets, structures=[Structure(**structure) for structure in matrices.values()])
+    if power_has_company(model):
+        warn(f"{path}: GSLIB does not add a nugget or other structures to a power structure as vario does")
+    first = model.structures[0] if model.structures else None
+    if first and first.ranges == placeholder().ranges and not counts(first.contribution, model):
+        return Model(nugget=nuggets, structures=model.structures[1:])
+    return model

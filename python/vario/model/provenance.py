@@ -22,18 +22,32 @@ class Provenance:
     """An indicator's threshold or category."""
     trend: Trend | None = None
     """The model is of what this leaves, and kriging with it takes these drift terms."""
+    caps: tuple[tuple[str, float], ...] = ()
+    """Each variable that had a top cut, and its value in the data's units."""
+    back_transformed_from: Transform | None = None
+    """The model is in the data's units, and was made from one of values so transformed."""
 
     def as_json(self) -> dict[str, object]:
-        keys = {"transform": self.transform, "standardized": self.standardized or None, "cutoff": self.cutoff}
-        trend = {"trend": self.trend.as_json()} if self.trend else {}
-        return {key: value for key, value in keys.items() if value is not None} | trend
+        keys: dict[str, object] = {
+            "transform": self.transform,
+            "back_transformed_from": self.back_transformed_from,
+            "cap": dict(self.caps) or None,
+            "standardized": self.standardized or None,
+            "cutoff": self.cutoff,
+            "trend": self.trend and self.trend.as_json(),
+        }
+        return {key: value for key, value in keys.items() if value is not None}
 
 
 def provenance_in(stored: Mapping[str, Any]) -> Provenance:
     """From the keys of a `model.json`."""
     transform, cutoff = stored.get("transform"), stored.get("cutoff")
-    if transform is not None:
-        require_choice("the transform", transform, TRANSFORMED)
+    source, caps = stored.get("back_transformed_from"), stored.get("cap", {})
+    for named in (transform, source):
+        if named is not None:
+            require_choice("the transform", named, TRANSFORMED)
+    if not isinstance(caps, Mapping) or not all(isinstance(cap, Real) for cap in caps.values()):
+        raise InputError(f"cap is {caps!r:.80}; give a number for each capped variable")
     if cutoff is not None and not isinstance(cutoff, Real):
         raise InputError(f"cutoff is {cutoff!r:.80}; give a number")
     return Provenance(
@@ -41,4 +55,6 @@ def provenance_in(stored: Mapping[str, Any]) -> Provenance:
         standardized=bool(stored.get("standardized")),
         cutoff=stored.get("cutoff"),
         trend=trend_in(stored.get("trend"), len(stored["variables"])),
+        caps=tuple(caps.items()),
+        back_transformed_from=source,
     )

@@ -201,7 +201,7 @@ def _anchor_pages(result: LocalFit, at: int, title: str) -> list[Page]:
 def _block(model: Model) -> str:
     """GSLIB's block; a stable structure has globfit's code, and its exponent after the angles."""
     if all(structure.type in CODES for structure in model.structures):
-        return model_block(model)
+        return model_block(model, strict=False)
     codes = {name: code for code, name in _TYPES.items()}
     rows: list[list[float]] = [[len(model.structures), model.nugget[0, 0]]]
     for s in model.structures:

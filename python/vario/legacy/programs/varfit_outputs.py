@@ -31,7 +31,7 @@ def write(job: Job, titles: Sequence[str], pages: Mapping[frozenset[int], str]) 
     if (indicator := job.config.indicator) is None:
         result = fit(curves, **options)
         job.outcome.sections += fit_sections(result)
-        outputs = {"model": model_block(result.model)}
+        outputs = {"model": model_block(result.model, strict=False)}
         models = {frozenset((curve.tail, curve.head)): (result.model, 1) for curve in curves}
     else:
         indicators = fit_indicators(curves, smoothness=settings(indicator.smoothness), **options)
@@ -59,7 +59,7 @@ def _as_modelled(weighted: Weighted, model: Model, sign: int) -> Weighted:
 
 
 def _named_block(model: Model, sign: int) -> str:
-    first, rest = model_block(model).split("\n", 1)
+    first, rest = model_block(model, strict=False).split("\n", 1)
     return f"{first}: {printable(model.variables[0])}{', with every sign reversed' * (sign < 0)}\n{rest}"
 
 
