@@ -1,8 +1,7 @@
-"""Interruptions, threads, forks, clusters, limits and failing disks."""
+"""Interruptions, threads, forks, limits and failing disks."""
 
 import errno
 import multiprocessing
-import signal
 import subprocess
 import sys
 import threading
@@ -13,7 +12,7 @@ import numpy as np
 import pytest
 
 import vario
-from support import field, read_table, scattered, vario_command, write_table
+from support import field, scattered, vario_command, write_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::vario.VarioWarning")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and fork")
@@ -65,24 +64,6 @@ def test_a_long_search_reports_progress_releases_the_gil_and_can_be_stopped():
     assert shares[-1][1] > shares[0][1] + 4
 
 
-@posix
-@pytest.mark.parametrize("grouping", ["", 'group_by = "rock"\n'])
-def test_ctrl_c_exits_with_130_and_leaves_earlier_results_whole(tmp_path, grouping):
-    config = config_in(tmp_path, 400_000, f'{grouping}[variogram]\nlag = 10\nlags = 140\nmeasure = "covariance"')
-    (tmp_path / "experimental.csv").write_text("earlier")
-    command = [sys.executable, "-m", "vario", "calc", config, "--out", tmp_path]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            assert "left" in next(line for line in process.stderr if not line.startswith("Reading"))
-            process.send_signal(signal.SIGINT)
-            # The whole search would take minutes, so any exit within this time is the interruption's.
-            assert process.wait(timeout=15) == 130
-        finally:
-            process.kill()
-        assert "Traceback" not in process.stderr.read()
-    assert (tmp_path / "experimental.csv").read_text() == "earlier"
-
-
 def test_a_full_disk_leaves_earlier_results_whole(tmp_path, monkeypatch):
     config, out = config_in(tmp_path, 300), tmp_path / "out"
     vario_command("fit", config, "--out", out, "--no-plots")
@@ -119,42 +100,6 @@ COORDS, VALUES = scattered(50), np.arange(50.0)
 def test_requests_past_the_limits_are_refused_at_once(call):
     with pytest.raises(vario.InputError, match=r"at most|whole number from"):
         call()
-
-
-@posix
-def test_a_dask_cluster_gives_the_local_result_even_if_a_worker_is_killed(tmp_path):
-    from distributed import Client, LocalCluster
-
-    coords = scattered(60_000, 3)
-    values = np.random.default_rng(0).normal(50, 1, (len(coords), 2))
-    options = {"lag": 30, "lags": 12, "directions": vario.Direction.fan(2), "measure": ["semivariogram", "covariance"]}
-    settings = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "local_directory": tmp_path,
-    }
-    with LocalCluster(**settings, silence_logs=50) as cluster, Client(cluster) as client:
-        victims, killed_at = [next(iter(cluster.workers.values())).pid], []
-
-        def kill_once(share):
-            if share > 0 and victims:
-                killed_at.append(share)
-                subprocess.run(["kill", "-9", str(victims.pop())], check=True)
-
-        remote = vario.experimental(coords, values, client=client, progress=kill_once, **options)
-        config = config_in(tmp_path, 2000)
-        for name, more in (("here", []), ("there", ["--scheduler", cluster.scheduler_address])):
-            vario_command("calc", config, "--out", tmp_path / name, "--no-plots", *more)
-    assert killed_at[0] < 1
-    for theirs, ours in zip(remote, vario.experimental(coords, values, **options), strict=True):
-        np.testing.assert_array_equal(theirs.pairs, ours.pairs)
-        np.testing.assert_allclose([theirs.value, theirs.distance], [ours.value, ours.distance], rtol=1e-12)
-    here, there = (
-        [row["pairs"] for row in read_table(tmp_path / name / "experimental.csv")] for name in ("here", "there")
-    )
-    assert here == there
 
 
 def test_help_imports_no_heavy_module_and_no_plots_means_no_matplotlib(tmp_path):

@@ -64,10 +64,15 @@ def calc(
 
 @app.command("map")
 def map_(
-    config: ConfigFile, out: Out = None, no_plots: NoPlots = False, threads: Threads = None, quiet: Quiet = False
+    config: ConfigFile,
+    out: Out = None,
+    no_plots: NoPlots = False,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Map the variogram and suggest the principal directions."""
-    _run("map", config, out, no_plots, threads, quiet)
+    _run("map", config, out, no_plots, threads, quiet, scheduler)
 
 
 @app.command()

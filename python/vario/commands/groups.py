@@ -14,6 +14,7 @@ from vario.commands.summary import Part, grouping, summarise
 from vario.report.outcome import Outcome
 from vario.samples.samples import Samples
 from vario.samples.settings import Data
+from vario.variography.cluster import require_workers
 
 MAX_GROUPS = 2000
 
@@ -81,6 +82,8 @@ def _run_part(work: Work, whole_job: Job, samples: Samples, selection: _Selectio
             job.take(replace(subset, values={name: subset.values[name] for name in names}))
             work(job)
         except InputError as error:
+            if job.client is not None:
+                require_workers(job.client)  # the loss of the cluster is no fault of this group's, and ends the run
             return Part(selection.group, ", ".join(names), error)
     job.outcome.title += f", {grouping(data)} = {selection.group}" if selection.group else ""
     job.outcome.headline = {"samples": len(job.need_samples())} | job.outcome.headline

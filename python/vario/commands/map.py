@@ -87,7 +87,7 @@ def maps_of(job: Job) -> list[MapCells]:
         else [f"Map cells of {' x '.join(map(brief, cell))}, from the spacing and extent of the samples."]
     )
     job.choose(notes, map=wanted.model_copy(update={"cell": cell, "lags": lags}))
-    return scattered_maps(coords, samples.values, cell, lags, wanted.min_pairs, what)
+    return scattered_maps(coords, samples.values, cell, lags, wanted.min_pairs, what, client=job.client)
 
 
 def _cell_sizes(coords: Floats, lags: list[int]) -> list[float]:

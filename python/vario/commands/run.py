@@ -104,6 +104,7 @@ def run(
     """
     # Imported here, so that work on arrays does not wait for the config machinery.
     from vario.commands.running import run_command
+    from vario.commands.unused import warn_of_unused
     from vario.config.reading import load_config, parse_config
     from vario.report.folder import write_results
 
@@ -118,8 +119,11 @@ def run(
     else:
         raise InputError(f"config is {config!r:.80}; give the path of a TOML file, or its tables as a mapping")
 
+    with collecting_warnings() as of_the_config:
+        warn_of_unused(command, parsed, on_cluster=client is not None)
     with running(threads), located(place):
         outcome = run_command(command, parsed, client=client)
+    outcome.warnings[:0] = of_the_config
 
     def show() -> None:
         if echo is not None:

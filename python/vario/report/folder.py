@@ -6,7 +6,7 @@ from pathlib import Path
 
 from vario.base.errors import warn
 from vario.base.text import listed
-from vario.config.tables import COMMAND_TABLES, Command
+from vario.config.tables import Command, tables_read
 from vario.config.writing import config_text
 from vario.formats.output import staging
 from vario.report.outcome import Outcome
@@ -33,7 +33,7 @@ def write_results(
 ) -> list[Path]:
     """Writes the files and returns them. `before_drawing` is called once the folder has proved writable."""
     places = list(_with_folders(outcome, folder))
-    configs = [config_text(own.config, place, _tables_used(own, command)) for own, place in places]
+    configs = [config_text(own.config, place, tables_read(command, own.config)) for own, place in places]
     with staging(inputs) as stage:
         for (own, place), config in zip(places, configs, strict=True):
             stage.add({place / name: text for name, text in (own.files | {CONFIG_FILE: config}).items()})
@@ -52,15 +52,6 @@ def _with_folders(outcome: Outcome, folder: Path) -> Iterator[tuple[Outcome, Pat
     yield outcome, folder
     for name, part in outcome.parts.items():
         yield part, folder / name
-
-
-def _tables_used(outcome: Outcome, command: Command) -> list[str]:
-    tables = list(COMMAND_TABLES[command])
-    if outcome.config.model.nugget in ("composites", "down_hole") and command == "fit":
-        tables.append("nugget")
-    if outcome.config.is_model_only():
-        tables.append("model")
-    return tables
 
 
 def _left_over(command: Command, folders: list[Path], current: Iterable[Path]) -> list[str]:
