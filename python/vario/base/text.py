@@ -1,6 +1,8 @@
 """Numbers and tables for people to read."""
 
 import math
+import shlex
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -16,6 +18,14 @@ def brief(value: object, digits: int = 4) -> str:
 def printable(text: str) -> str:
     """Text that cannot move a terminal's cursor or break a line."""
     return "".join(char if char.isprintable() else " " for char in text)
+
+
+def shell_word(path: object) -> str:
+    """A file name as the user would type it in a command. Windows' cmd knows only double quotes."""
+    text = printable(str(path))
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    return text if all(char.isalnum() or char in "\\/:._-" for char in text) else f'"{text}"'
 
 
 def listed(items: Sequence[str], most: int = 6) -> str:

@@ -1,5 +1,6 @@
 """Progress and warnings, on stderr."""
 
+import shutil
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -22,6 +23,7 @@ class _Progress:
     def __init__(self) -> None:
         self.terminal = sys.stderr.isatty()
         self.stage, self.share, self.shown = "", 0.0, -1.0
+        self.width = 0
         self.started = self.moving = time.monotonic()
 
     def __call__(self, stage: str, share: float) -> None:
@@ -39,12 +41,21 @@ class _Progress:
         line = f"{stage}: {share:.0%}, about {estimate} left" if settled else f"{stage}: {now - self.started:.0f} s"
         if stage == "Pairs" and settled and left > 600:
             line += " (fewer lags or `data.subsample` would be quicker)"
-        print(f"\r{line}\x1b[K" if self.terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+        if self.terminal:
+            self._redraw(line)
+        else:
+            print(line, file=sys.stderr, flush=True)
         self.shown = share
 
+    def _redraw(self, line: str) -> None:
+        """Blanks wipe the last line, since old Windows consoles print escape codes as they are."""
+        line = line[: shutil.get_terminal_size().columns - 1]
+        print(f"\r{line:<{self.width}}\r", end="", file=sys.stderr, flush=True)
+        self.width = len(line)
+
     def clear(self) -> None:
-        if self.terminal:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        if self.width:
+            self._redraw("")
 
     def echo(self, text: str) -> None:
         """Prints results, on a line free of progress."""

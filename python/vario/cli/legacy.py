@@ -37,7 +37,7 @@ def convert(
 ) -> None:
     """Turn GSLIB and CCG parameter files into configs."""
     from vario.base.errors import InputError, collecting_warnings
-    from vario.base.text import printable
+    from vario.base.text import printable, shell_word
     from vario.cli.console import print_warnings
     from vario.legacy import conversion
 
@@ -58,7 +58,9 @@ def convert(
             continue
         written.add(target)
         if not quiet:
-            print(printable(f"Written {target} ({made.program}); run it with: vario {made.command} {target}"))
+            print(
+                printable(f"Written {target} ({made.program}); run it with: vario {made.command} {shell_word(target)}")
+            )
         print_warnings([*warnings, *(note if len(group) > 1 else f"{group[0]}, {note}" for note in made.notes)])
     if failures:
         raise InputError("\nerror: ".join(failures))

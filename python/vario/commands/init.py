@@ -1,14 +1,13 @@
 """A first config for a table of samples."""
 
 import json
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from vario.base.errors import InputError
-from vario.base.text import Section, printable
+from vario.base.text import Section, printable, shell_word
 from vario.formats.output import PathLike, write_files
 
 
@@ -21,7 +20,7 @@ class Starter:
     _command: str = "fit"
 
     def __repr__(self) -> str:
-        written, run = printable(str(self.path)), f"vario {self._command} {printable(shlex.quote(str(self.path)))}"
+        written, run = printable(str(self.path)), f"vario {self._command} {shell_word(self.path)}"
         return f"{Section('Chosen from the data', notes=self.choices)}\n\nWritten {written}\nRun it with: {run}"
 
 

@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from unicodedata import normalize
 
 from vario.base.errors import InputError
 
@@ -16,7 +17,7 @@ PathLike = str | os.PathLike[str]
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]", re.IGNORECASE)
 
 
 class Stage:
@@ -40,13 +41,28 @@ class Stage:
         for path, content in contents.items():
             with _writing(path):
                 path.parent.mkdir(parents=True, exist_ok=True)
-                temporary = self._temporaries[path] = path.with_name(f".{uuid.uuid4().hex}.partial")
+                temporary = self._temporaries[path] = _hidden_beside(path, "partial")
                 temporary.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
 
     def move_in(self) -> None:
-        for path, temporary in self._temporaries.items():
-            with _writing(path):
-                temporary.replace(path)
+        """Windows refuses to move a file that Excel has open. So the earlier files are first set aside, all or none."""
+        set_aside: dict[Path, Path] = {}
+        try:
+            # A single file is replaced in one step, and is never absent.
+            for path in self.paths if len(self.paths) > 1 else ():
+                with _writing(path), suppress(FileNotFoundError):
+                    set_aside[path] = path.replace(_hidden_beside(path, "earlier"))
+            for path, temporary in self._temporaries.items():
+                with _writing(path):
+                    temporary.replace(path)
+        except BaseException:
+            for path, earlier in set_aside.items():
+                with suppress(OSError):
+                    earlier.replace(path)
+            raise
+        for earlier in set_aside.values():
+            with suppress(OSError):
+                earlier.unlink()
 
     def discard(self) -> None:
         for temporary in self._temporaries.values():
@@ -54,12 +70,17 @@ class Stage:
                 temporary.unlink()
 
 
+def _hidden_beside(path: Path, suffix: str) -> Path:
+    return path.with_name(f".{uuid.uuid4().hex[:12]}.{suffix}")
+
+
 @contextmanager
 def _writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; free some space or choose another folder") from None
+        cure = "close it if it is open in another program," if isinstance(error, PermissionError) else "free some space"
+        raise InputError(f"cannot write {path}: {error.strerror}; {cure} or choose another folder") from None
 
 
 @contextmanager
@@ -105,11 +126,11 @@ def unguarded(cell: str) -> str:
 
 
 def file_names(labels: Iterable[str]) -> list[str]:
-    """A harmless file name for each label, distinct even where letter case is ignored."""
+    """A harmless file name for each label, distinct even where letter case or the coding of accents is ignored."""
     names: list[str] = []
     taken: set[str] = set()
     for label in labels:
-        stem = re.sub(r"[^\w-]+", "_", label).strip("_-")[:50] or "unnamed"
+        stem = re.sub(r"[^\w-]+", "_", normalize("NFC", label)).strip("_-")[:50] or "unnamed"
         name = stem = f"{stem}_" if _WINDOWS_DEVICE.fullmatch(stem) else stem
         copy = 1
         while name.casefold() in taken:

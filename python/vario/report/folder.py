@@ -57,7 +57,7 @@ def _with_folders(outcome: Outcome, folder: Path) -> Iterator[tuple[Outcome, Pat
 def _left_over(command: Command, folders: list[Path], current: Iterable[Path]) -> list[str]:
     """Results and group folders that this run did not write, relative to the first of its `folders`."""
     pattern = rf"report\.html|summary\.csv|{_RESULTS[command]}"
-    known = {path.resolve() for path in (*current, *folders)}
+    known = set(map(_identity, (*current, *folders)))
 
     def is_result(path: Path) -> bool:
         if path.is_dir():
@@ -65,5 +65,13 @@ def _left_over(command: Command, folders: list[Path], current: Iterable[Path]) -
             return (path / CONFIG_FILE).is_file() and not path.name.endswith("_results")
         return bool(re.fullmatch(pattern, path.name))
 
-    stale = [path for folder in folders for path in folder.iterdir() if path.resolve() not in known and is_result(path)]
+    stale = [
+        path for folder in folders for path in folder.iterdir() if is_result(path) and _identity(path) not in known
+    ]
     return sorted(path.relative_to(folders[0]).as_posix() for path in stale)
+
+
+def _identity(path: Path) -> object:
+    """The same for `Ox` and `ox` where the disk ignores letter case."""
+    status = path.stat() if path.exists() else None
+    return (status.st_dev, status.st_ino) if status and status.st_ino else path.resolve()
