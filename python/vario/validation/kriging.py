@@ -1,24 +1,32 @@
 """Cross-validation: each sample kriged from the others."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vario.base import upward
-from vario.base.arrays import ArrayLike, Floats, Integers, as_codes, as_samples, in_space, whole
+from vario.base.arrays import ArrayLike, Flags, Floats, Integers, as_codes, as_columns, as_samples, in_space, whole
 from vario.base.errors import InputError, warn
 from vario.base.results import Result
-from vario.base.runtime import DEFAULT_SEED, runner, running
-from vario.base.text import Section
-from vario.engine import kriging as core_kriging
-from vario.engine.geometry import principal_axes
-from vario.model import Model
+from vario.base.runtime import DEFAULT_SEED, running
+from vario.base.text import Section, brief
+from vario.engine.kriging import KrigingPlan, KrigingSamples, krige_left_out
+from vario.model import Model, Trend
+from vario.model.axes import mean_anisotropy
+from vario.model.trend import detrended
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_NEIGHBOURS = 1000
+WORSE_THAN_THE_MEAN = 1.05
+"""So many times the error of the mean of as many samples; a pure nugget comes out at 1, give or take chance."""
+UNSTABLE_SHARE = 0.01
+"""Of the systems. Fewer are the work of a few samples that nearly coincide."""
+HONEST_FACTOR = 1.5
+"""Kriging variances within this factor of the squared errors need no remark."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,60 +67,130 @@ def cross_validate(
     *,
     neighbours: int = 32,
     holes: ArrayLike = None,
+    covariates: ArrayLike = None,
     subsample: int | None = None,
     seed: int = DEFAULT_SEED,
     threads: int | None = None,
 ) -> CrossValidation:
-    """Estimates each sample by ordinary kriging from its nearest `neighbours`, without itself.
+    """Kriges each sample from its nearest neighbours, without itself or any other sample at its place.
 
-    With `holes`, a label per sample, its whole hole is left out. Samples at its own location always are. Nearness
-    follows the model's anisotropy. `subsample` tests only so many samples, drawn with `seed`.
+    Kriging is ordinary, or universal if the model has a trend. It warns if the systems are unstable, and if the
+    model predicts worse than the mean.
+
+    Parameters
+    ----------
+    coords
+        A row per sample: east, north, up, or fewer.
+    values
+        One column, in the units of the model, with the trend still in it. NaN is missing.
+    model
+        Of one variable.
+    neighbours
+        How many samples each estimate uses; 32 by default. Nearness follows the model's anisotropy.
+    holes
+        A label per sample. If given, a sample's whole hole is left out with it.
+    covariates
+        The columns that the model's trend names, by name.
+    subsample, seed
+        Test only so many samples, drawn with this seed; all by default.
+    threads
+        All cores by default.
+
+    Examples
+    --------
+    >>> from vario import Structure
+    >>> model = Model(structures=[Structure("power", contribution=1, ranges=1, exponent=1)])
+    >>> cross_validate([0, 1, 2, 3], [1, 2, 5, 6], model).estimate.round(6).tolist()
+    [2.0, 3.0, 4.0, 5.0]
     """
     places, columns = as_samples(coords, values)
     if not isinstance(model, Model) or len(columns) != 1 or len(model.variables) != 1:
         raise InputError("cross-validation takes one column of values and a vario.Model of one variable")
-    (column,) = columns.values()
-    rows = np.flatnonzero(~np.isnan(column))
+    whole("neighbours", neighbours, 1, MAX_NEIGHBOURS)
+    (column,), drifting = columns.values(), _covariates_of(model, covariates, len(places))
+    rows = np.flatnonzero(~np.logical_or.reduce([np.isnan(one) for one in (column, *drifting.values())]))
     whole("the number of samples with a value", len(rows), 2, 2**32)
     present = rows if len(rows) < len(column) else slice(None)  # a slice copies nothing
+    points, observed = in_space(places[present]), column[present]
+    drifting = {name: covariate[present] for name, covariate in drifting.items()}
     groups = None if holes is None else as_codes(holes, len(places), "holes")[present]
-    targets = np.arange(len(rows))
-    if subsample is not None and whole("subsample", subsample, 1, 2**32) < len(rows):
-        targets = np.sort(
-            np.random.default_rng(whole("seed", seed, 0, 2**63)).choice(len(rows), subsample, replace=False)
-        )
-    search = {"count": whole("neighbours", neighbours, 1, MAX_NEIGHBOURS), "metric": _metric(model).tolist()}
+
+    residuals, drift = observed, []
+    if model.trend is not None:
+        trend, (residuals,) = detrended(Trend.around(points, model.trend.order, drifting), points, [observed], drifting)
+        drift = trend.factors[1:]
+    axes, lengths = mean_anisotropy(model)
+    plan = KrigingPlan(int(neighbours), (axes / lengths[:, None]).tolist(), drift)
+    targets = _targets(len(rows), subsample, seed)
     with running(threads):
-        points = in_space(places[present])
-        kriged = core_kriging.cross_validate(
-            runner("Cross-validation"), points, column[present], groups, targets.tolist(), model._plain(), search
-        )
-    solved = ~np.isnan(kriged[:, 0])
+        samples = KrigingSamples(points, residuals, list(drifting.values()), groups)
+        kriged = krige_left_out(samples, targets, model._plain(), plan)
+
+    solved = ~np.isnan(kriged.estimate)
+    _check_systems(solved, kriged.stable)
+    tested = targets[solved]
+    estimate = kriged.estimate[solved] + (observed[tested] - residuals[tested])
+    result = CrossValidation(model.variables[0], rows[tested], observed[tested], estimate, kriged.variance[solved])
+    _compare_with_mean(result, _mean_of_others(observed, groups, tested), neighbours)
+    return result
+
+
+def _covariates_of(model: Model, covariates: ArrayLike, count: int) -> Mapping[str, Floats]:
+    needed = model.trend.covariates if model.trend else ()
+    if covariates is not None and not needed:
+        raise InputError("covariates are given, but the model's trend has none; fit it with them, or drop them")
+    given = {} if covariates is None else as_columns(covariates, "covariates")
+    for name in needed:
+        if name not in given or len(given[name]) != count:
+            raise InputError(f"the model's trend needs the covariate {name!r} at every sample; give it in `covariates`")
+    return {name: given[name] for name in needed}
+
+
+def _targets(count: int, subsample: int | None, seed: int) -> Integers:
+    if subsample is None or whole("subsample", subsample, 1, 2**32) >= count:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(whole("seed", seed, 0, 2**63)).choice(count, subsample, replace=False))
+
+
+def _check_systems(solved: Flags, stable: Flags) -> None:
     if not solved.any():
         raise InputError(
             "no sample could be kriged: none has a neighbour to use, or the model makes every system singular"
         )
     if not solved.all():
         warn(f"{int((~solved).sum()):,} samples could not be kriged and are left out; a small nugget may help")
-    tested = rows[targets[solved]]
-    return CrossValidation(model.variables[0], tested, column[tested], kriged[solved, 0], kriged[solved, 1])
+    if (unstable := int((solved & ~stable).sum())) > UNSTABLE_SHARE * solved.sum():
+        warn(
+            f"kriging with this model is unstable at {unstable:,} of {int(solved.sum()):,} samples: small errors in "
+            "the data move the estimates far; add a small nugget, or take a less smooth structure"
+        )
 
 
-def _metric(model: Model) -> Floats:
-    """The structures' anisotropies, averaged as logarithms by contribution; a zonal axis counts as 20 to 1."""
-    tensor = np.zeros((3, 3))
-    total = sum(float(structure.contribution[0, 0]) for structure in model.structures) or 1.0
-    for structure in model.structures:
-        axes, ranges = principal_axes(structure.angles), np.array(structure.ranges)
-        ratios = np.where(np.isinf(ranges), 20.0, ranges / ranges.min())
-        tensor += structure.contribution[0, 0] / total * axes.T @ np.diag(np.log(ratios)) @ axes
-    logs, vectors = np.linalg.eigh(tensor)
-    return np.asarray(vectors.T / np.exp(logs)[:, None])
+def _mean_of_others(values: Floats, groups: Integers | None, tested: Integers) -> Floats:
+    """For each tested sample, the mean of all that are not left out with it."""
+    if groups is None:
+        return np.asarray((values.sum() - values[tested]) / (len(values) - 1))
+    own = groups[tested]
+    return np.asarray((values.sum() - np.bincount(groups, values)[own]) / (len(values) - np.bincount(groups)[own]))
+
+
+def _compare_with_mean(result: CrossValidation, means: Floats, neighbours: int) -> None:
+    rms_of_mean = float(np.sqrt(np.mean((means - result.observed) ** 2)))
+    if np.ptp(result.observed) and result.rmse > WORSE_THAN_THE_MEAN * np.sqrt(1 + 1 / neighbours) * rms_of_mean:
+        warn(
+            f"the model predicts worse than the mean of the data: its rms error is {brief(result.rmse, 3)}, and that "
+            f"of the mean {brief(rms_of_mean, 3)}; it claims more continuity than the samples show, so raise the "
+            "nugget or shorten the ranges"
+        )
 
 
 def validation_section(results: list[CrossValidation], title: str) -> Section:
     header = ["variable", "samples", "mean error", "rms error", "deviation", "mean squared z"]
     rows = [[r.variable, len(r.rows), r.mean_error, r.rmse, float(r.observed.std()), r.mean_squared_z] for r in results]
-    return Section(
-        title, header, rows, ["The rms error should be well below the deviation, and mean squared z near 1."]
-    )
+    notes = ["The rms error should be well below the deviation, and mean squared z near 1."]
+    for result in results:
+        if (ratio := result.mean_squared_z) > HONEST_FACTOR:
+            notes.append(f"{result.variable}: the squared errors are {brief(ratio, 2)} times the kriging variances.")
+        elif ratio < 1 / HONEST_FACTOR:
+            notes.append(f"{result.variable}: the squared errors are only {ratio:.0%} of the kriging variances.")
+    return Section(title, header, rows, notes)

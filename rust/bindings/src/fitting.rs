@@ -1,13 +1,12 @@
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pythonize::pythonize;
 use vario_core::fit::Problem;
 use vario_core::geometry::{self, Axes, Point};
-use vario_core::kriging::{self, Neighbourhood};
 use vario_core::local;
 use vario_core::model::{self, Matrix, Model};
 
-use crate::arrays::{Column, NewColumn, NewTable, Plain, Table, rows, table};
+use crate::arrays::{NewColumn, Plain, Table, rows};
 use crate::runner::{Runner, to_python};
 
 #[pyfunction]
@@ -60,21 +59,4 @@ pub fn correlated_perturbations(
     seed: u64,
 ) -> PyResult<NewColumn> {
     Ok(py.detach(|| local::correlated_perturbations(&neighbours, count, seed)).map_err(to_python)?.into_pyarray(py))
-}
-
-#[pyfunction]
-pub fn cross_validate<'py>(
-    runner: Runner,
-    points: Table<'py>,
-    values: Column,
-    groups: Option<PyReadonlyArray1<i64>>,
-    targets: Vec<usize>,
-    model: Plain<Model>,
-    neighbourhood: Plain<Neighbourhood>,
-) -> PyResult<NewTable<'py>> {
-    let (py, points, values) = (points.py(), rows(&points)?, values.as_slice()?);
-    let groups = groups.as_ref().map(|groups| groups.as_slice()).transpose()?;
-    let work =
-        |control: &_| kriging::cross_validate(points, values, groups, &targets, &model.0, &neighbourhood.0, control);
-    table(py, runner.run(work)?)
 }

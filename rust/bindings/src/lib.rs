@@ -2,6 +2,7 @@
 
 mod arrays;
 mod fitting;
+mod kriging;
 mod pairs;
 mod runner;
 
@@ -9,9 +10,11 @@ mod runner;
 mod _core {
     #[pymodule_export]
     use crate::fitting::{
-        angles_of, correlated_perturbations, cross_validate, fit, gamma, nearest_psd, principal_axes, roughness,
-        smallest_eigenvalue, validate_model,
+        angles_of, correlated_perturbations, fit, gamma, nearest_psd, principal_axes, roughness, smallest_eigenvalue,
+        validate_model,
     };
+    #[pymodule_export]
+    use crate::kriging::cross_validate;
     #[pymodule_export]
     use crate::pairs::{
         cloud, directional_sums, estimates, grid_sums, kernel_sums, local_variograms, map_sums, neighbourhoods,
