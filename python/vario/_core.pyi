@@ -4,7 +4,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vario.engine import pairs
+from vario.engine import kriging, pairs
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Plain: TypeAlias = Mapping[str, Any]
@@ -67,11 +67,5 @@ def roughness(values: Sequence[float]) -> float: ...
 def fit(runner: _Runner, problem: _Plain, observations: _Floats) -> list[dict[str, Any]]: ...
 def correlated_perturbations(neighbours: Sequence[Sequence[int]], count: int, seed: int) -> _Floats: ...
 def cross_validate(
-    runner: _Runner,
-    points: _Floats,
-    values: _Floats,
-    groups: NDArray[np.int64] | None,
-    targets: Sequence[int],
-    model: _Plain,
-    neighbourhood: _Plain,
+    runner: _Runner, samples: kriging.KrigingSamples, targets: Sequence[int], model: _Plain, plan: _Plain
 ) -> _Floats: ...

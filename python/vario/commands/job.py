@@ -8,6 +8,7 @@ from vario.base.errors import InputError
 from vario.base.text import Section
 from vario.config.schema import Config
 from vario.report.outcome import Outcome
+from vario.samples.cells import as_points
 from vario.samples.samples import Samples, data_section, prepared
 
 
@@ -37,6 +38,11 @@ class Job:
         if self.samples is None:
             raise InputError("this needs samples, not a file of points; give `[data]`")
         return self.samples
+
+    def points(self) -> Samples:
+        """The samples; for a grid, a bounded choice of its cells, with their coordinates."""
+        samples, data = self.need_samples(), self.config.data
+        return samples if data is None or data.grid is None else as_points(samples, data.grid.spacing)
 
     def take(self, samples: Samples) -> None:
         """Prepares the samples as the config says, and describes them in the outcome."""

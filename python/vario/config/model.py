@@ -10,6 +10,7 @@ from vario.config.fields import Nugget, Parameter, Range, Sill
 from vario.fitting.options import Method, Weight
 from vario.fitting.points import DEFAULT_MIN_PAIRS, DEFAULT_WEIGHTS
 from vario.model import StructureType
+from vario.validation.kriging import MAX_NEIGHBOURS
 
 Seed = Annotated[int, Field(ge=0)]
 Triple = Field(min_length=1, max_length=3)
@@ -154,9 +155,9 @@ class NuggetTable(Settings):
 class Validation(Settings):
     enabled: bool = True
     """Whether `vario fit` cross-validates the model."""
-    neighbours: int = 32
+    neighbours: Annotated[int, Field(ge=1, le=MAX_NEIGHBOURS)] = 32
     """How many samples each estimate uses."""
     leave_out: Literal["sample", "hole"] | None = None
     """What is left out with the tested sample; its hole by default, if `data.hole` is known."""
-    subsample: int = 5000
+    subsample: Annotated[int, Field(ge=1, le=2**32)] = 5000
     """The most samples tested."""

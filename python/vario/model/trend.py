@@ -82,7 +82,7 @@ class Trend:
         """The trend's value at each place. `variable` counts those of the model from 0."""
         if not self.coefficients:
             raise InputError("this trend has no coefficients; use the model.json of a fit")
-        return self.terms(coords, covariates) @ np.array(self.coefficients[variable])
+        return np.asarray(self.terms(coords, covariates) @ np.array(self.coefficients[variable]))
 
     def with_coefficients(self, *rows: ArrayLike) -> Self:
         """`rows` are the coefficients of each variable."""
@@ -126,7 +126,8 @@ def detrended(
         triangle = np.empty((0, len(trend.factors) + 1))
         for rows in blocks:
             block = np.column_stack([terms_of(rows), column[rows]])
-            triangle = np.linalg.qr(np.vstack([triangle, block[~np.isnan(block).any(axis=1)]]), mode="r")
+            complete = block[~np.isnan(block).any(axis=1)]
+            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, complete]), mode="r"))
         used = independent_terms(triangle[:, :-1])
         if len(triangle) <= len(used):
             raise InputError(f"{trend} passes through all {len(triangle)} samples and leaves nothing; lower `trend`")

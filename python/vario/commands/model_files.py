@@ -1,0 +1,26 @@
+"""A model's two files: `model.json`, and GSLIB's block."""
+
+from dataclasses import replace
+
+from vario.base.errors import InputError, warn
+from vario.commands.job import Job
+from vario.export.gslib import model_block
+from vario.model import Model, described, model_json, provenance_of
+
+
+def model_files(job: Job, model: Model, stem: str, cutoff: float | None = None) -> dict[str, str]:
+    data = job.config.data
+    transform = data.transform if data else None
+    standardized = job.config.variogram.standardize
+    model = described(
+        model, replace(provenance_of(model), transform=transform, standardized=standardized, cutoff=cutoff)
+    )
+    if stem == "model":
+        job.outcome.model = model
+    try:
+        block = model_block(model)
+    except InputError as error:
+        # Written all the same, so that the block of an earlier run is not taken for this model.
+        block = f"No GSLIB block: {error}.\n"
+        warn(f"the .var file holds no model: {error}")
+    return {f"{stem}.json": model_json(model), f"{stem}.var": block}
