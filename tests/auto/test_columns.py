@@ -86,8 +86,8 @@ def test_hole_names_repeat(choose):
     ],
 )
 def test_codes_stand_apart_from_the_values(values, codes, trim):
-    kept, *found = without_codes(np.r_[values, codes, np.nan])
-    assert found == [codes, trim]
+    kept, found = without_codes(np.r_[values, codes, np.nan])
+    assert (list(found.values), Trim(min=found.min, max=found.max)) == (codes, trim or Trim())
     np.testing.assert_array_equal(kept, values)
 
 

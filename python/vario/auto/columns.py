@@ -11,7 +11,7 @@ from vario.base.arrays import Floats
 from vario.base.errors import InputError
 from vario.base.text import listed
 from vario.formats.table import TableFile
-from vario.samples.settings import Data, Grid
+from vario.samples.settings import Data, Grid, Trim
 
 HEAD = 100_000
 """The rows that the choices are made from."""
@@ -88,9 +88,9 @@ class _Choice:
         self._set(f"{note}; there are also {others}." if others else f"{note}.", variables=[self._key(at)])
 
     def missing_codes(self) -> None:
-        _, codes, trim = without_codes(np.concatenate(self._variables()))
-        if self.data.trim is None and trim is not None:
-            self._set(f"Values of {listed([f'{code:.10g}' for code in codes])} are taken as missing.", trim=trim)
+        _, codes = without_codes(np.concatenate(self._variables()))
+        if self.data.trim is None and codes.values:
+            self._set(f"Values of {codes} are taken as missing.", trim=Trim(min=codes.min, max=codes.max))
 
     def transform(self) -> None:
         """The one that the most skewed variable needs, with declustering weights if the table has them."""

@@ -1,20 +1,17 @@
 """What a column's values say: whether they are measurements, which mean missing, and how skewed they are."""
 
-import re
 from typing import Literal
 
 import numpy as np
 
 from vario.base.arrays import Floats
-from vario.samples.loading import HUGE
+from vario.samples.missing import HUGE, Codes, missing_codes
 from vario.samples.settings import Trim
 
 MOST_CODES = 12
 """Whole numbers with no more distinct values than this are categories."""
 SKEWED = 1.0
 """Beyond this skewness, a few high values dominate the squared differences."""
-
-_SENTINEL = re.compile(r"-(1|98|9+8?(\.9+|\.25)?)|999+(\.9+|\.25)?")
 
 
 def is_measurement(values: Floats) -> bool:
@@ -26,23 +23,11 @@ def is_measurement(values: Floats) -> bool:
     return not categories and not (len(distinct) == len(values) == np.ptp(distinct) + 1)
 
 
-def without_codes(column: Floats) -> tuple[Floats, list[float], Trim | None]:
-    """The true values, the codes such as -999 that stand apart from them, and limits that part the two."""
-    distinct = np.unique(column[np.abs(column) < HUGE])
-    start, end = 0, len(distinct)
-    while start < end and distinct[start] < 0 and _SENTINEL.fullmatch(f"{distinct[start]:.10g}"):
-        start += 1
-    while start < end and distinct[end - 1] > 0 and _SENTINEL.fullmatch(f"{distinct[end - 1]:.10g}"):
-        end -= 1
-    if end - start < 2:
-        return column[np.abs(column) < HUGE], [], None
-    low, high = float(distinct[start]), float(distinct[end - 1])
-    reach = 3 * (high - low)
-    below = [code for code in distinct[:start].tolist() if code < low - reach or (low >= 0 and (code < -1 or high > 1))]
-    above = [code for code in distinct[end:].tolist() if code > high + reach]
-    floor = (0.0 if len(below) == start and low >= 0 else below[-1] + 1) if below else None
-    trim = Trim(min=floor, max=above[0] - 1 if above else None) if below or above else None
-    return column[(np.abs(column) < HUGE) & ~np.isin(column, below + above)], below + above, trim
+def without_codes(column: Floats) -> tuple[Floats, Codes]:
+    """The measurements, and the codes such as -999 that stand apart from them."""
+    present = column[np.abs(column) < HUGE]
+    codes = missing_codes(present)
+    return present[~np.isin(present, codes.values)], codes
 
 
 def within(column: Floats, trim: Trim | None) -> Floats:

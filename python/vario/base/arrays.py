@@ -25,7 +25,7 @@ def as_floats(data: ArrayLike, what: str) -> Floats:
         if array.dtype.kind in "cMmV":
             raise TypeError(f"it holds {array.dtype}")
         if array.dtype.kind == "O":
-            present = [np.nan if x is None or type(x).__name__ == "NAType" else x for x in array.ravel()]
+            present = [np.nan if _is_absent(x) else x for x in array.ravel()]
             array = np.array(present, dtype=np.float64).reshape(array.shape)
         floats = np.asarray(array, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
@@ -105,13 +105,42 @@ def as_samples(
 
 
 def as_codes(labels: ArrayLike, rows: int, what: str) -> Integers:
-    """A whole number per row, equal where the labels (hole names, say) are equal."""
+    """A whole number per row, equal where the labels (hole names, say) are equal. Blank labels equal no other."""
     array = np.asarray(labels)
     if array.shape != (rows,):
         raise InputError(f"{what} has shape {array.shape}; give one label for each of the {rows} samples")
-    if array.dtype == np.int64 and (not rows or 0 <= array.min() <= array.max() < rows):
+    if array.dtype == np.int64 and not np.ma.is_masked(labels) and (not rows or 0 <= array.min() <= array.max() < rows):
         return np.ascontiguousarray(array)
-    return np.unique(array.astype(str) if array.dtype.kind == "O" else array, return_inverse=True)[1].astype(np.int64)
+    blank = np.ma.getmaskarray(labels).copy() if isinstance(labels, np.ma.MaskedArray) else np.zeros(rows, dtype=bool)
+    if array.dtype.kind == "O" or (array.dtype.kind == "U" and isinstance(labels, list | tuple)):
+        given = np.asarray(labels, dtype=object)  # or NumPy spells a NaN among names as "nan"
+        array = np.array(["" if _is_absent(label) or label != label else str(label) for label in given], dtype=str)
+    if array.dtype.kind == "f":
+        blank |= np.isnan(array)
+    elif array.dtype.kind in "UST":
+        blank |= np.strings.str_len(np.strings.strip(array)) == 0
+    codes = np.unique(array, return_inverse=True)[1].astype(np.int64)
+    if blank.any():
+        codes[blank] = rows + np.arange(blank.sum())
+        codes = np.unique(codes, return_inverse=True)[1].astype(np.int64)
+    return codes
+
+
+def _is_absent(entry: object) -> bool:
+    return entry is None or type(entry).__name__ == "NAType"
+
+
+def in_precision_of(column: Floats, number: float) -> float:
+    """A code or threshold as the column holds it: 0.1 is 0.100000001 among values that came in single precision."""
+    for precision in (np.float32, np.float16):
+        with np.errstate(over="ignore"):
+            rounded = float(precision(number))
+            # Whole numbers and halves fit any precision, and 0.5 among them is not what 0.4999 became.
+            is_inexact = rounded != number and (float(f"{rounded:.5g}") != rounded or abs(rounded) >= 2**24)
+            is_held = is_inexact and (precision is np.float32 or number % 1) and (column == rounded).any()
+            if is_held and np.array_equal(column.astype(precision), column, equal_nan=True):
+                return rounded
+    return number
 
 
 def positive(what: str, value: object) -> float:

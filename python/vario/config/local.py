@@ -7,9 +7,10 @@ from pydantic import Field
 from vario.base.settings import Column, File, OneOrMore, Settings
 from vario.config.fields import Parameter
 from vario.config.model import Smoothness, Triple
+from vario.samples.settings import OtherTable
 
 
-class Places(Settings):
+class Places(OtherTable):
     spacing: Annotated[list[float], OneOrMore, Triple] | None = None
     """A regular grid over the samples: one spacing, or one per axis."""
     file: File | None = None
@@ -25,7 +26,7 @@ class Search(Settings):
     """Its azimuth, dip and tilt."""
 
 
-class Prior(Settings):
+class Prior(OtherTable):
     file: File
     """A table of angles: a row per anchor, or with x, y and z columns any points, of which the nearest counts."""
     columns: Annotated[list[Column], OneOrMore, Triple] | None = None
@@ -38,7 +39,7 @@ class Prior(Settings):
     """Limits relative to the prior tilt."""
 
 
-class Hermite(Settings):
+class Hermite(OtherTable):
     polynomials: Annotated[int, Field(ge=1, le=200)] = 30
     """The highest order used."""
     file: File | None = None

@@ -9,6 +9,7 @@ import tomlkit
 from pydantic import BaseModel
 
 from vario.config.schema import Config
+from vario.samples.settings import HoleFile
 
 
 def settings(table: BaseModel, *, without: Collection[str] = ()) -> dict[str, Any]:
@@ -20,6 +21,8 @@ def settings(table: BaseModel, *, without: Collection[str] = ()) -> dict[str, An
 def _plain(value: Any) -> Any:
     if isinstance(value, list):
         return [_plain(part) for part in value]
+    if isinstance(value, HoleFile) and list(settings(value)) == ["file"]:
+        return value.file
     return settings(value) if isinstance(value, BaseModel) else value
 
 

@@ -58,6 +58,15 @@ def is_guessed(head: bytes) -> bool:
     return False
 
 
+def may_be_in(head: bytes, encoding: str) -> bool:
+    """Whether a file that starts so may well be in an encoding that was given for another file."""
+    try:
+        text = codecs.getincrementaldecoder(encoding)().decode(head)
+    except (UnicodeError, LookupError):
+        return False
+    return text == head.decode() if head.isascii() else is_guessed(head) and "\n" in text.replace("\r", "\n")
+
+
 def _evident_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
@@ -71,7 +80,7 @@ def _evident_encoding(head: bytes) -> str | None:
 
 
 @contextmanager
-def open_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
+def open_text(path: Path, encoding: str | None = None, section: str = "data") -> Iterator[TextIO]:
     """The file as a stream of text whose lines end in a line feed. A byte-order mark overrules `encoding`."""
     head = first_bytes(path)
     encoding = _evident_encoding(head) or encoding
@@ -83,12 +92,14 @@ def open_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
     try:
         "".encode(encoding or "utf-8")
     except (LookupError, ValueError):
-        raise InputError(f"data.encoding {encoding!r} is unknown; give a name such as 'utf-8' or 'cp1251'") from None
+        raise InputError(
+            f"{section}.encoding {encoding!r} is unknown; give a name such as 'utf-8' or 'cp1251'"
+        ) from None
     try:
         with path.open(encoding=encoding or "utf-8", errors="strict" if encoding else _WESTERN) as file:
             yield file
     except UnicodeError:
-        raise InputError(f"{path} is not valid {encoding}; save it as UTF-8, or correct data.encoding") from None
+        raise InputError(f"{path} is not valid {encoding}; save it as UTF-8, or correct {section}.encoding") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path and access") from None
 

@@ -20,24 +20,28 @@ class Delimited(TextSource):
     delimiter: str
 
     def __init__(self, path: Path, options: ReadOptions, head: list[str]) -> None:
-        self.path, self.encoding, self.where = path, options.encoding, f"{path.name}, line"
+        self.path, self.options, self.where = path, options, f"{path.name}, line"
         declared = _DECLARATION.fullmatch(head[0])
         if declared:
             head = ["\n", *head[1:]]
         given = options.delimiter or (declared[1] if declared and declared[1] not in '"\0' else None)
-        self.delimiter, self._layout = self._detect(head, [given] if given else _DELIMITERS, options.header_row)
-        self.names, self.title = self._layout.names, self._layout.title
-        self.first_line = max(self._layout.first_line, 2 if declared else 1)
-        if not self._layout.header and options.header_row is None:
-            warn(f"{path.name} has no row of names, so its columns go by number; set data.header_row = 0 to confirm")
+        usual = [*filter(None, [options.likely_delimiter]), *_DELIMITERS]
+        self.delimiter, self._heading = self._detect(head, [given] if given else usual)
+        self.names, self.title = self._heading.names, self._heading.title
+        self.first_line = max(self._heading.first_line, 2 if declared else 1)
+        if not self._heading.header and options.header_row is None:
+            warn(
+                f"{path.name} has no row of names, so its columns go by number; "
+                f"set {options.section}.header_row = 0 to confirm"
+            )
         rows = self._split(head[self.first_line - 1 :], self.first_line, self.delimiter)
-        self.sample = [cells for _, cells in data_rows(rows, self._layout, self.where, last=False, strict=False)]
+        self.sample = [cells for _, cells in data_rows(rows, self._heading, self.where, last=False, strict=False)]
 
     def rows(self, lines: Sequence[str], first_line: int, *, last: bool) -> list[Row]:
         rows = self._split(lines, first_line, self.delimiter)
         if len(rows) < len(lines):
             self._refuse_open_quotes(rows)
-        return data_rows(rows, self._layout, self.where, last=last)
+        return data_rows(rows, self._heading, self.where, last=last)
 
     def _refuse_open_quotes(self, rows: Sequence[Row]) -> None:
         """A quoted cell may hold line breaks, but one that holds whole rows has lost its closing quote."""
@@ -46,9 +50,9 @@ class Delimited(TextSource):
                 if any(part.count(self.delimiter) >= len(self.names) - 1 for part in cell.split("\n")[1:]):
                     raise InputError(f"{self.where} {line} opens a quote that runs over the next rows; close it")
 
-    def _detect(self, head: list[str], delimiters: Sequence[str], header_row: int | None) -> tuple[str, Heading]:
+    def _detect(self, head: list[str], delimiters: Sequence[str]) -> tuple[str, Heading]:
         """The first delimiter that gives names over rows of the same width; failing that, the most numbers."""
-        lines = head[: (header_row or 0) + HEAD_ROWS]
+        lines = head[: (self.options.header_row or 0) + HEAD_ROWS]
         text = "".join(lines)
         ranked = []
         # An absent comma is tried too: it reads a single column whose cells hold spaces.
@@ -56,7 +60,7 @@ class Delimited(TextSource):
             rows = [row for row in self._split(lines, 1, delimiter) if filled(row[1])]
             if not rows:
                 continue
-            heading = find_heading(rows, header_row, self.where)
+            heading = find_heading(rows, self.options, self.where)
             body = [row for row in rows if row[0] >= heading.first_line]
             regular = 2 * len(data_rows(body, heading, self.where, last=False, strict=False)) >= len(body)
             several = len(heading.names) > 1
@@ -66,7 +70,9 @@ class Delimited(TextSource):
                 return delimiter, heading
             ranked.append((rank, delimiter, heading))
         if not ranked:
-            raise InputError(f"{self.path} has no table in its first {len(lines)} lines; set data.header_row")
+            raise InputError(
+                f"{self.path} has no table in its first {len(lines)} lines; set {self.options.section}.header_row"
+            )
         return max(ranked, key=lambda entry: entry[0])[1:]
 
     def _split(self, lines: Sequence[str], first_line: int, delimiter: str) -> list[Row]:

@@ -41,7 +41,7 @@ class GeoEas(TextSource):
 
     def __init__(self, path: Path, options: ReadOptions, head: list[str], header: tuple[int, list[int]]) -> None:
         at, named = header
-        self.path, self.encoding, self.where = path, options.encoding, f"{path.name}, line"
+        self.path, self.options, self.where = path, options, f"{path.name}, line"
         self.title = next((line.strip() for line in head[:at] if line.strip()), "")
         self.names = tuple(" ".join(trimmed(head[i]).rstrip(",;").strip('"').split()) for i in named)
         self.first_line = named[-1] + 2

@@ -10,6 +10,7 @@ from vario.base.errors import InputError, warn
 from vario.formats.labels import label_of
 from vario.formats.numerals import Cell, is_number, is_text, trimmed
 from vario.formats.output import unguarded
+from vario.formats.read_options import ReadOptions
 from vario.formats.source import Row
 
 HEAD_ROWS = 300
@@ -33,6 +34,8 @@ class Heading:
     title: str
     numeric: int
     """How many columns hold numbers."""
+    section: str
+    """Where the keys that overrule it are in the config."""
 
 
 def filled(cells: Sequence[Cell]) -> int:
@@ -52,8 +55,9 @@ def _is_units(cells: Sequence[Cell]) -> bool:
     return 2 * units > filled(cells) and not any(map(is_number, cells))
 
 
-def find_heading(rows: Sequence[Row], header_row: int | None, where: str) -> Heading:
+def find_heading(rows: Sequence[Row], options: ReadOptions, where: str) -> Heading:
     """`rows` are the first that are not blank; there is at least one."""
+    header_row, section = options.header_row, options.section
     plain = [cells for _, cells in rows if not _is_comment(cells)] or [cells for _, cells in rows]
     body = plain[len(plain) // 3 :][-40:]
     width = max(Counter(map(len, body)).items(), key=lambda seen: (seen[1], seen[0]))[0]
@@ -64,9 +68,9 @@ def find_heading(rows: Sequence[Row], header_row: int | None, where: str) -> Hea
     else:
         at = next((index for index, (line, _) in enumerate(rows) if line == header_row), None)
         if at is None and header_row:
-            raise InputError(f"{where} {header_row} is empty; set data.header_row to the line of the column names")
+            raise InputError(f"{where} {header_row} is empty; set {section}.header_row to the line of the column names")
     if at is None:
-        return Heading(tuple(f"column {c + 1}" for c in range(width)), (), 1, "", len(numeric))
+        return Heading(tuple(f"column {c + 1}" for c in range(width)), (), 1, "", len(numeric), section)
     header = tuple(trimmed(cell) if isinstance(cell, str) else label_of(cell) for cell in rows[at][1])
     names = [" ".join(unguarded(name).split()) for name in header]
     names[0] = names[0].removeprefix("# ")
@@ -81,6 +85,7 @@ def find_heading(rows: Sequence[Row], header_row: int | None, where: str) -> Hea
         first_line=rows[below][0] if below < len(rows) else rows[-1][0] + 1 + "".join(header).count("\n"),
         title=" ".join(filter(None, map(label_of, rows[0][1]))) if at else "",
         numeric=len(numeric),
+        section=section,
     )
 
 
@@ -125,7 +130,8 @@ def data_rows(rows: Sequence[Row], heading: Heading, where: str, *, last: bool, 
         elif strict:
             raise InputError(
                 f"{where} {line} has {len(cells)} cells where the table has {width} columns; complete or remove the "
-                "row, put quotes around cells that hold the delimiter, or set data.delimiter and data.header_row"
+                f"row, put quotes around cells that hold the delimiter, or set {heading.section}.delimiter and "
+                f"{heading.section}.header_row"
             )
     return kept
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from vario.base.arrays import Floats
+from vario.base.arrays import Floats, in_precision_of
 from vario.base.errors import InputError
 from vario.formats.read_options import ReadOptions
 
@@ -75,7 +75,7 @@ class NumberReader:
 
     def __init__(self, options: ReadOptions, mark: str | None, *, point_is_usual: bool) -> None:
         self.mark = mark
-        self._options = options
+        self._options, self._section = options, options.section
         self._point_is_usual = point_is_usual
         spellings = [code.strip().lower() for code in options.missing if isinstance(code, str)]
         self._missing = MISSING.union(spellings)
@@ -85,10 +85,12 @@ class NumberReader:
     def read(self, cells: Sequence[Cell] | Floats, place: Callable[[int], str]) -> Floats:
         values = cells if isinstance(cells, np.ndarray) else self._parsed(cells, place)
         if self._codes:
-            values = np.where(np.isin(values, self._codes), np.nan, values)
+            values = np.where(np.isin(values, [in_precision_of(values, code) for code in self._codes]), np.nan, values)
         if (infinite := np.isinf(values)).any():
             row = int(np.argmax(infinite))
-            raise InputError(f"{place(row)}: {cells[row]} is infinite; correct it, or list it in data.missing")
+            raise InputError(
+                f"{place(row)}: {cells[row]} is infinite; correct it, or list it in {self._section}.missing"
+            )
         return values
 
     def is_missing(self, cell: Cell) -> bool:
@@ -127,9 +129,14 @@ class NumberReader:
             self.mark = "."
         value = reading(text, self.mark or ".")
         if value is None and is_number(text):
-            raise InputError(f"does not fit the decimal mark {self.mark!r}; correct the cell, or set data.decimal")
+            raise InputError(
+                f"does not fit the decimal mark {self.mark!r}; correct the cell, or set {self._section}.decimal"
+            )
         if value is None:
-            raise InputError("is not a number; correct it, or list it in data.missing if it means no value")
+            raise InputError(f"is not a number; correct it, or list it in {self._section}.missing if it means no value")
         if self.mark is None and (other := reading(text, ",")) != value:
-            raise InputError(f'may be {value:g} or {other:g}; set data.decimal to "." or ","')
+            if self._options.likely_decimal is None:
+                raise InputError(f'may be {value:g} or {other:g}; set {self._section}.decimal to "." or ","')
+            self.mark = self._options.likely_decimal
+            return self._number(text)
         return value

@@ -1,19 +1,16 @@
 """Tables as people save them. `open_table` tells the format by content; `TableFile` finds and reads columns."""
 
 import re
-from array import array
-from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate
 from pathlib import Path
 from unicodedata import normalize
 
 import numpy as np
 
-from vario.base.arrays import Floats
+from vario.base.arrays import Floats, Integers
 from vario.base.errors import InputError, suggestion, warn
 from vario.formats import geoeas, parquet, workbook
 from vario.formats.decoding import first_bytes, is_guessed
@@ -37,14 +34,14 @@ class Cells:
     numbers: dict[int, Floats]
     labels: dict[int, Labels]
     rows: int
-    _where: str
-    _lines: Sequence[Sequence[int]]
+    where: str
+    """What goes before a line number in a message."""
+    lines: Integers
+    """The line of the file, or the row of the sheet, on which each row starts."""
 
     def place(self, row: int) -> str:
         """Where a row is in the file, such as "assay.csv, line 17"."""
-        starts = [0, *accumulate(map(len, self._lines))]
-        block = bisect_right(starts, row) - 1
-        return f"{self._where} {self._lines[block][row - starts[block]]}"
+        return f"{self.where} {self.lines[row]}"
 
 
 class TableFile:
@@ -104,7 +101,7 @@ class TableFile:
         values = {column: bytearray() for column in number_readers}
         codes = {column: bytearray() for column in label_readers}
         marks = {column: reader.mark for column, reader in number_readers.items()}
-        lines: list[Sequence[int]] = []
+        lines = bytearray()
         rows = 0
         with closing(self._source.blocks(marks, list(label_readers))) as blocks:
             for block in blocks:
@@ -115,20 +112,21 @@ class TableFile:
                     marks[column] = reader.mark
                 for column, labeller in label_readers.items():
                     codes[column] += labeller.read(block.labels[column][keep]).tobytes()
-                lines.append(_compact(block.lines[keep]))
-                rows += len(lines[-1])
+                lines += _as_array(block.lines[keep]).tobytes()
+                rows += len(block.lines[keep])
                 if rows == limit:
                     break
-        if not lines or (rows == 0 and limit != 0):
+        if rows == 0:
             raise InputError(
-                f"{self.path.name} has no rows of data below its names; check the file and data.header_row"
+                f"{self.path.name} has no rows of data below its names; "
+                f"check the file and {self._options.section}.header_row"
             )
         return Cells(
             {column: np.frombuffer(values[column], np.float64) for column in number_readers},
             {column: Labels(np.frombuffer(codes[column], np.int64), of.names) for column, of in label_readers.items()},
             rows,
             self._source.where,
-            lines,
+            np.frombuffer(lines, np.int64),
         )
 
     def _cell_place(self, lines: Sequence[int], column: int, row: int) -> str:
@@ -155,11 +153,14 @@ def open_table(path: Path, options: ReadOptions = _DETECT) -> TableFile:
         return TableFile(path, options, workbook.Workbook(path, options))
     if start.startswith(parquet.SIGNATURE):
         return TableFile(path, options, parquet.Parquet(path))
-    head = head_lines(path, options.encoding, (options.header_row or 0) + SAMPLE_ROWS)
+    head = head_lines(path, options, (options.header_row or 0) + SAMPLE_ROWS)
     if not "".join(head).strip():
         raise InputError(f"{path} is empty; give a table of samples")
     if options.encoding is None and is_guessed(start):
-        warn(f"{path.name} is not UTF-8 and was read as Windows-1252; if names look wrong, set data.encoding")
+        warn(
+            f"{path.name} is not UTF-8 and was read as Windows-1252; if names look wrong, "
+            f"set {options.section}.encoding"
+        )
     header = geoeas.find_header(head) if options.header_row is None else None
     source = geoeas.GeoEas(path, options, head, header) if header else Delimited(path, options, head)
     return TableFile(path, options, source)
@@ -169,8 +170,7 @@ def _folded(name: str) -> str:
     return " ".join(normalize("NFKC", name).casefold().split())
 
 
-def _compact(lines: Sequence[int]) -> Sequence[int]:
-    """Line numbers as a range where they have no gap: a list costs more memory than the row's values."""
-    if lines and lines[-1] - lines[0] == len(lines) - 1:
-        return range(lines[0], lines[-1] + 1)
-    return array("q", lines)
+def _as_array(lines: Sequence[int]) -> Integers:
+    if isinstance(lines, range):
+        return np.arange(lines.start, lines.stop, dtype=np.int64)
+    return np.asarray(lines, dtype=np.int64)

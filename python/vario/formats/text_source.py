@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from vario.base.runtime import runner
 from vario.formats.decoding import END_OF_FILE, open_text
 from vario.formats.header import FOOT_ROWS
+from vario.formats.read_options import ReadOptions
 from vario.formats.source import Block, Row, Source
 
 CHUNK_CHARACTERS = 1 << 18
@@ -23,14 +24,14 @@ _BLANK_AS_NAN, _NA_AS_NAN = "nAn", "nAN"
 """Spellings of NaN that nobody writes, so that they can be undone in labels."""
 
 
-def head_lines(path: Path, encoding: str | None, count: int) -> list[str]:
-    with open_text(path, encoding) as file:
+def head_lines(path: Path, options: ReadOptions, count: int) -> list[str]:
+    with open_text(path, options.encoding, options.section) as file:
         return [line.strip(END_OF_FILE + "\ufeff") for line in islice(file, count)]
 
 
 class TextSource(Source):
     path: Path
-    encoding: str | None
+    options: ReadOptions
     first_line: int
     lines_per_row = 1
 
@@ -39,7 +40,7 @@ class TextSource(Source):
         """The rows of data in a chunk, each with one cell per name."""
 
     def blocks(self, numbers: Mapping[int, str | None], labels: Sequence[int]) -> Generator[Block]:
-        with open_text(self.path, self.encoding) as file:
+        with open_text(self.path, self.options.encoding, self.options.section) as file:
             for _ in islice(file, self.first_line - 1):
                 pass
             line, size, report = self.first_line, self.path.stat().st_size, runner("Reading")[1]

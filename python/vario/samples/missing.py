@@ -1,29 +1,125 @@
-"""Warnings about values that are probably not what the user meant."""
+"""Which values are no measurements but codes for missing. They are told by their nature, not from a list."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 
 from vario.base.arrays import Floats
 from vario.base.errors import warn
+from vario.base.text import listed
 
-_CODE = re.compile(r"-?(9+(\.9+|\.25)?|1e\+\d\d)|-1|-98|-998")
+HUGE = 1e20
+"""No measurement is so large. GSLIB writes 1e21 for missing, and rasters the extremes of their float types."""
+
+_TYPE_EXTREMES = frozenset(
+    float(sign * (2**bits - less)) for bits in (7, 8, 15, 16, 31, 32, 63, 64) for sign in (1, -1) for less in (0, 1, 2)
+)
+_NINES = re.compile(r"-(1|98|9+8?(\.9+|\.25)?)|999+(\.9+|\.25)?|-?(1|9\.9+)e\+\d\d")
+_MOST_CODES = 4
+"""At either end of the values."""
+_FAR = 3.0
+"""A value stands far apart if it is this many times the range of the others away from them."""
+_CONTINUOUS = 12
+"""With no more distinct values than this, the others may be categories, among which a gap means nothing."""
+_GLANCE, _TAIL = 50_000, 20
+"""Of a long column, this many values are looked at, and all those beyond the most extreme few of them."""
 
 
-def warn_of_missing_codes(name: str, values: Floats) -> None:
-    """Warns of an extreme value that looks like -999 and stands apart from the rest."""
-    if not values.size:
-        return
-    for extreme in {float(np.fmin.reduce(values)), float(np.fmax.reduce(values))}:
-        if not _CODE.fullmatch(f"{extreme:.10g}"):
-            continue
-        rest = values[values != extreme]
-        low, high = np.fmin.reduce(rest, initial=np.inf), np.fmax.reduce(rest, initial=-np.inf)
-        gap = max(low - extreme, extreme - high)
-        among_grades = extreme < 0 <= low < high and (extreme != -1 or high > 1)
-        if among_grades or (low < high and gap > 3 * (high - low) and abs(extreme) > 9):
-            bound = f"min = {0.0 if low >= 0 else extreme + 1}" if extreme < low else f"max = {0.99 * extreme:g}"
-            warn(
-                f"{name!r} holds {extreme:.10g} at {len(values) - len(rest):,} samples, which looks like a code for "
-                f"missing; if so, set `trim = {{ {bound} }}` (in Python, use NaN)"
-            )
+@dataclass(frozen=True)
+class Codes:
+    """The codes in a column, and limits that keep the measurements and leave the codes out."""
+
+    values: tuple[float, ...] = ()
+    min: float | None = None
+    max: float | None = None
+
+    def __str__(self) -> str:
+        return listed([f"{code:.10g}" if code == round(code) else f"{code:.7g}" for code in self.values])
+
+
+def missing_codes(column: Floats) -> Codes:
+    """The extreme values that repeat or are spelt like codes, and that stand apart from the rest."""
+    distinct, counts = np.unique(_with_whole_tails(column), return_counts=True)
+    for may_repeat in (True, False):  # few distinct values may all repeat
+        start = _suspects(distinct, counts if may_repeat else None)
+        end = len(distinct) - _suspects(distinct[::-1], counts[::-1] if may_repeat else None)
+        if end - start >= 2:
+            break
+    else:
+        return _outside(distinct, int(np.sum(distinct <= -HUGE)), int(np.sum(distinct < HUGE)))
+    # The measurements take in their nearest suspect for as long as it does not stand apart from them.
+    while True:
+        if start > 0 and not _stands_apart(distinct[start - 1], counts[start - 1], distinct[start:end]):
+            start -= 1
+        elif end < len(distinct) and not _stands_apart(distinct[end], counts[end], distinct[start:end]):
+            end += 1
+        else:
+            return _outside(distinct, start, end)
+
+
+def warn_of_missing_codes(name: str, column: Floats) -> None:
+    codes = missing_codes(column)
+    if codes.values:
+        limits = {"min": codes.min, "max": codes.max}
+        trim = ", ".join(f"{key} = {limit!r}" for key, limit in limits.items() if limit is not None)
+        warn(
+            f"{name!r} holds {codes} at {int(np.isin(column, codes.values).sum()):,} samples, which looks like a code "
+            f"for missing; if so, set `trim = {{ {trim} }}` (in Python, use NaN)"
+        )
+
+
+def _with_whole_tails(column: Floats) -> Floats:
+    """The values that are present, or enough of them to judge the extremes without sorting millions."""
+    glance = column[:: max(1, len(column) // _GLANCE)]
+    seen = np.sort(glance[~np.isnan(glance)])
+    if len(glance) == len(column):
+        return seen
+    if len(seen) <= 2 * _TAIL:
+        return column[~np.isnan(column)]
+    low, high = seen[_TAIL], seen[-_TAIL]
+    return np.concatenate([seen[(seen >= low) & (seen <= high)], column[(column < low) | (column > high)]])
+
+
+def _is_spelt_like_code(value: float) -> bool:
+    # Seven digits, so that -999.99 is known in single precision too.
+    return abs(value) >= HUGE or value in _TYPE_EXTREMES or any(_NINES.fullmatch(f"{value:.{n}g}") for n in (7, 15))
+
+
+def _suspects(from_one_end: Floats, counts: np.ndarray | None) -> int:
+    """How many of the first values may be codes."""
+    for number, value in enumerate(from_one_end[:_MOST_CODES].tolist()):
+        if not _is_spelt_like_code(value) and (counts is None or counts[number] < 2):
+            return number
+    return min(_MOST_CODES, len(from_one_end))
+
+
+def _stands_apart(value: float, count: int, others: Floats) -> bool:
+    """`others` are distinct and sorted, and all on one side of the value."""
+    if abs(value) >= HUGE:
+        return True
+    low, high = float(others[0]), float(others[-1])
+    gap = max(low - value, value - high)
+    is_far, is_lone_negative = gap > _FAR * (high - low), value < 0 <= low
+    if not _is_spelt_like_code(value):
+        is_plainly_negative = is_lone_negative and -value > others[len(others) // 2]
+        return bool(len(others) > _CONTINUOUS and (is_far or is_plainly_negative))
+    if value == -1:  # also an ordinary step below zero
+        return is_lone_negative and high > 1
+    # Skewed grades have a wide range, but no large value recurs far above all the others.
+    recurs_apart = count > 1 and abs(value) > 500 and gap > abs(value) / 4
+    return bool(is_far or is_lone_negative or recurs_apart)
+
+
+def _outside(distinct: Floats, start: int, end: int) -> Codes:
+    """The codes are those before `start` and from `end` on."""
+    below, above = distinct[:start].tolist(), distinct[end:].tolist()
+    low, high = (float(distinct[start]), float(distinct[end - 1])) if start < end else (0.0, 0.0)
+    floor = (0.0 if below[-1] < 0 <= low else _just_inside(below[-1], low)) if below else None
+    return Codes((*below, *above), floor, _just_inside(above[0], high) if above else None)
+
+
+def _just_inside(code: float, measurement: float) -> float:
+    """A round limit between the two, near the code, since rows yet unseen may hold more extreme measurements."""
+    step = min(max(1.0, abs(code) * 1e-5), abs(measurement - code) / 2)
+    return float(f"{code + np.sign(measurement - code) * step:.7g}")

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from vario.base.arrays import Flags, Floats, Integers
 from vario.base.errors import InputError, warn
-from vario.base.text import Section
+from vario.base.text import Section, listed
 from vario.formats.labels import Labels
 from vario.model import TRANSFORMED
 from vario.samples.drillholes import Intervals
+from vario.samples.drillholes.intervals import any_value
 from vario.samples.settings import Data
 from vario.samples.transforms import logarithms, normal_scores
 
@@ -33,6 +34,13 @@ class Samples:
     """The rows are the cells of realizations of this shape, with x fastest."""
     hole_names: tuple[str, ...] = ()
     """By the codes in `holes`."""
+    covariates: Mapping[str, Floats] = field(default_factory=dict)
+    lines: Integers | None = None
+    """Where each sample is in its file, as `data.exclude` counts. A composite has the line of its top sample."""
+    source: str = "row"
+    """What goes before such a number in a message, such as "assay.csv, line"."""
+    uncomposited: "Samples | None" = None
+    """If these are composites, what they are made of."""
 
     def __len__(self) -> int:
         return len(next(iter(self.values.values())))
@@ -43,16 +51,40 @@ class Samples:
             return replace(self, values={name: np.where(keep, column, np.nan) for name, column in self.values.items()})
         if keep.all():
             return self
+        return self.take(keep)
+
+    def take(self, rows: Flags | Integers) -> "Samples":
+        """These rows, in this order."""
         arrays: dict[str, Any] = {
-            name: value[keep] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+            name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
         }
         return replace(
             self,
-            values={name: column[keep] for name, column in self.values.items()},
-            groups=self.groups and Labels(self.groups.codes[keep], self.groups.names),
-            intervals=None if self.intervals is None else self.intervals.select(keep),
+            values={name: column[rows] for name, column in self.values.items()},
+            covariates={name: column[rows] for name, column in self.covariates.items()},
+            groups=self.groups and Labels(self.groups.codes[rows], self.groups.names),
+            intervals=None if self.intervals is None else self.intervals._take(rows),
             **arrays,
         )
+
+    def has_value(self) -> Flags:
+        """The samples at which any variable is known."""
+        return any_value(self.values)
+
+    def lines_of(self, sample: int) -> list[int]:
+        """What `data.exclude` must list to leave a sample out: its line, or those of all that a composite holds."""
+        parts = self.uncomposited
+        if parts is None or parts.intervals is None or parts.lines is None or self.intervals is None:
+            return [sample + 1 if self.lines is None else int(self.lines[sample])]
+        return list(map(int, parts.lines[parts.intervals._within(self.intervals, sample)]))
+
+    def place(self, sample: int) -> str:
+        """Where a sample is, such as "assay.csv, line 17" or "assay.csv, lines 17 and 18 (hole B1, 20 to 24)"."""
+        lines = self.lines_of(sample)
+        place = f"{self.source}{'s' * (len(lines) > 1)} {listed([str(line) for line in lines])}"
+        if self.uncomposited is None or (composites := self.intervals) is None:
+            return place
+        return f"{place} (hole {composites.hole[sample]}, {composites.start[sample]:g} to {composites.end[sample]:g})"
 
     def located(self) -> Floats:
         if self.coords is None:
@@ -70,7 +102,7 @@ class Samples:
 
 def prepared(samples: Samples, data: Data) -> Samples:
     """Without the empty rows, subsampled and transformed as the config says."""
-    samples = samples.select(~np.logical_and.reduce([np.isnan(column) for column in samples.values.values()]))
+    samples = samples.select(samples.has_value())
     for name, column in samples.values.items():
         if (count := int(np.count_nonzero(~np.isnan(column)))) < 2:
             raise InputError(f"{name!r} has {count} usable values and needs at least 2; check `trim` and `where`")

@@ -1,8 +1,8 @@
 """`[data]`: where the samples are and which of them count."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import ConfigDict, Field, model_validator
 
 from vario.base.runtime import DEFAULT_SEED
 from vario.base.settings import Column, File, Label, OneOrMore, Settings
@@ -24,6 +24,45 @@ class Grid(Settings):
     """Which realizations to use, counted from 1; all by default."""
 
 
+class OtherTable(Settings):
+    """The keys that say how to read a table other than the samples'."""
+
+    file: File | None = None
+    sheet: Column | None = None
+    """The sheet of `file`, by name or number; by default one that has the columns needed."""
+    header_row: int | None = None
+    """The line of its column names, or 0 if there is none; detected by default."""
+    delimiter: str | None = None
+    """The character between its cells; by default that of `[data]` if it fits, or else detected."""
+    decimal: Literal[".", ","] | None = None
+    """Its decimal mark; by default the one that it proves, or else that of `[data]`."""
+    encoding: str | None = None
+    """Its text encoding; by default that of `[data]` if it fits, or else detected."""
+    missing: Annotated[list[Label], OneOrMore] | None = None
+    """Its codes and spellings for missing; by default those of `[data]`, except 0."""
+
+    @model_validator(mode="after")
+    def _has_file(self) -> Self:
+        given = [key for key in OtherTable.model_fields if getattr(self, key) is not None]
+        if given and self.file is None:
+            raise ValueError(f"has `{given[0]}`, which says how to read its `file`, but no file; add one, or drop it")
+        return self
+
+
+class HoleFile(OtherTable):
+    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"]})
+
+    file: File
+    """The table. With no other key, its name alone will do: `collar = "collar.csv"`."""
+    columns: dict[str, Column] | None = None
+    """Columns whose names are not the usual ones, such as `{ x = "E_local", dip = "Incl" }`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: object) -> object:
+        return value if isinstance(value, dict | HoleFile) else {"file": value}
+
+
 class Data(Settings):
     file: File
     """The samples or assays: CSV, TSV, Geo-EAS, a workbook or Parquet."""
@@ -39,12 +78,12 @@ class Data(Settings):
     """The column of the depths at which intervals start."""
     to: Column | None = None
     """The column of the depths at which intervals end."""
-    collar: File | None = None
-    """A table of hole, x, y and z. With `survey`, it locates the intervals of `file`."""
-    survey: File | None = None
-    """A table of hole, depth, azimuth and dip."""
+    collar: HoleFile | None = None
+    """A table of hole, x, y and z, and perhaps azimuth and dip, which locates the intervals of `file`."""
+    survey: HoleFile | None = None
+    """A table of hole, depth, azimuth and dip. A hole that it lacks runs straight along the angles of its collar."""
     dip_positive: Literal["down", "up"] | None = None
-    """Which way a positive dip in `survey` points."""
+    """Which way a positive dip in `survey` and `collar` points."""
     faults: Literal["error", "skip"] = "error"
     """Whether holes with overlaps, no collar and the like stop the run or are left out."""
     composite: float | None = None
@@ -57,6 +96,8 @@ class Data(Settings):
     """Values below `min` or above `max` are missing."""
     where: dict[str, Annotated[list[Label], OneOrMore]] = {}
     """Keep the rows in which each named column has one of the listed values."""
+    exclude: Annotated[list[Annotated[int, Field(ge=1)]], OneOrMore] = []
+    """Rows to leave out, by their line in a text file or their row in any other, as messages give them."""
     group_by: Column | None = None
     """Make one model for each value of this column."""
     transform: Literal["log", "normal_score"] | None = None

@@ -1,7 +1,7 @@
 """Finding the columns of drillhole tables under the names that mining programs give them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -63,8 +63,22 @@ def require_rows(column: NDArray[Any], rows: int, what: str) -> None:
         raise InputError(f"{what} has shape {column.shape}; give one entry for each of the {rows} rows")
 
 
-def _squeezed(name: object) -> str:
-    return re.sub(r"[(\[].*[)\]]|[\s_]", "", str(name)).casefold()
+def column_for(role: str, names: Sequence[str]) -> int | None:
+    """The index of the likeliest name for one of the roles in `ALIASES`."""
+    for squeeze in (_squeezed, _first_word):
+        for alias in ALIASES[role]:
+            if found := [at for at, name in enumerate(names) if squeeze(name) == _squeezed(alias)]:
+                return next((at for at in found if names[at] == alias), found[0])
+    return None
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[(\[].*[)\]]|[\s_]", "", name).casefold()
+
+
+def _first_word(name: str) -> str:
+    """A unit or a description may follow it."""
+    return _squeezed(re.split("[ ,]", name)[0])
 
 
 class HoleTable:
@@ -88,14 +102,17 @@ class HoleTable:
         name = self._name_of(role)
         return as_column(self.column(name), len(self.hole), f"{self._what} column {name!r}")
 
+    def has_numbers(self, role: str) -> bool:
+        at = column_for(role, list(self._keys))
+        return at is not None and _is_numeric(self._table[list(self._keys.values())[at]])
+
     def other_numbers(self) -> list[str]:
         """The columns not taken so far that hold numbers."""
         return [name for name, key in self._keys.items() if name not in self._used and _is_numeric(self._table[key])]
 
     def _name_of(self, role: str) -> str:
-        for alias in ALIASES[role]:
-            if found := [name for name in self._keys if _squeezed(name) == _squeezed(alias)]:
-                return alias if alias in found else found[0]
+        if (at := column_for(role, list(self._keys))) is not None:
+            return list(self._keys)[at]
         raise InputError(
             f"{self._what} has no {role} column among {list(self._keys)[:30]}; "
             f"name it one of {', '.join(ALIASES[role][:5])}"

@@ -1,67 +1,125 @@
-"""Length-weighted composites of equal length down each hole."""
+"""Composites of equal length down each hole: length-weighted means of grades, and the majority of categories."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 
-from vario.base.arrays import Flags, Floats, Integers, positive
+from vario.base.arrays import Floats, Integers, positive
 from vario.base.errors import InputError
 from vario.samples.drillholes.columns import Names
-from vario.samples.drillholes.intervals import Intervals
+from vario.samples.drillholes.intervals import Intervals, any_value
 from vario.samples.drillholes.paths import last_above
 
 MOST_COMPOSITES = 20_000_000
 _ROUNDING = 1e-9
+_MOST_ROUNDING = 0.02
+"""The share of its length by which a composite may fall short of its coverage, if the depths are rounded."""
 
 
-def composite(intervals: Intervals, *, length: float, min_coverage: float = 0.5) -> Intervals:
+def composite(
+    intervals: Intervals, *, length: float, min_coverage: float = 0.5, categorical: Sequence[str] = ()
+) -> Intervals:
     """Means over steps of `length` from the top of each unbroken run of one hole and domain.
 
     An interval with no value at all is a gap. A variable is missing in a composite where it was sampled over less
     than `min_coverage` of `length`, and a composite with no value is dropped; that decides the short one at the foot
-    of a run too.
+    of a run too. The variables named in `categorical` hold codes, and a composite takes the code that covers most of
+    it; of two that cover as much, the upper one.
     """
+    pieces = cut(intervals, length, min_coverage)
+    coded = [intervals._variable(name) for name in ([categorical] if isinstance(categorical, str) else categorical)]
+    values = {
+        name: pieces.majority(column) if name in coded else pieces.mean(column)
+        for name, column in intervals.values.items()
+    }
+    return pieces.composites(values).select(any_value(values))
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """The intervals, each cut into one piece for every composite that it reaches into, in order down the holes."""
+
+    intervals: Intervals
+    sample: Integers
+    """For each piece, the interval that it is cut from."""
+    composite: Integers
+    """For each piece, the composite that it lies in."""
+    length: Floats
+    start: Floats
+    """For each composite, the depth of its top."""
+    end: Floats
+    least_sampled: float
+    """The length over which a variable must be known in a composite."""
+
+    def mean(self, column: Floats) -> Floats:
+        weights = self._weights(column)
+        total = np.bincount(self.composite, weights * np.nan_to_num(column[self.sample]), len(self.start))
+        return total / self._sampled(weights)
+
+    def majority(self, column: Floats) -> Floats:
+        weights = self._weights(column)
+        codes, code_of_piece = np.unique(column[self.sample], return_inverse=True)
+        shares, first_piece, share_of_piece = np.unique(
+            self.composite * len(codes) + code_of_piece, return_index=True, return_inverse=True
+        )
+        composite = shares // len(codes)
+        covered = np.round(np.bincount(share_of_piece, weights) / (self.end - self.start)[composite], 6)
+        ranked = np.lexsort((first_piece, -covered, composite))
+        winners = ranked[np.searchsorted(composite, np.arange(len(self.start)))]
+        return np.where(np.isnan(self._sampled(weights)), np.nan, codes[shares[winners] % len(codes)])
+
+    def first_samples(self) -> Integers:
+        """The top interval of each composite."""
+        return self.sample[np.searchsorted(self.composite, np.arange(len(self.start)))]
+
+    def composites(self, values: Mapping[str, Floats]) -> Intervals:
+        tops = self.intervals._take(self.first_samples())
+        coords = _positions(self.intervals, tops.hole, (self.start + self.end) / 2)
+        return Intervals(tops.hole, self.start, self.end, values, coords, tops.domain, _paths=tops._paths)
+
+    def _weights(self, column: Floats) -> Floats:
+        return np.where(np.isnan(column[self.sample]), 0.0, self.length)
+
+    def _sampled(self, weights: Floats) -> Floats:
+        """The sampled length of each composite, or NaN where it is too short."""
+        sampled = np.bincount(self.composite, weights, len(self.start))
+        return np.where((sampled > 0) & (sampled >= self.least_sampled), sampled, np.nan)
+
+
+def cut(intervals: Intervals, length: float, min_coverage: float = 0.5) -> Pieces:
     if not isinstance(intervals, Intervals):
         raise InputError(f"intervals is a {type(intervals).__name__}; make them with desurvey or Intervals.from_arrays")
     length = positive("length", length)
     if not isinstance(min_coverage, Real) or not 0 <= min_coverage <= 1:
         raise InputError(f"min_coverage is {min_coverage!r}; give a share from 0 to 1")
-    samples = intervals.select(_any_value(intervals))
+    assayed = np.flatnonzero(any_value(intervals.values))
+    samples = intervals._take(assayed)
     if float(samples.length.sum()) > MOST_COMPOSITES * length:
         raise InputError(f"length {length:g} makes more than {MOST_COMPOSITES:,} composites; give a longer one")
 
     starts = samples._run_starts()
     run = np.cumsum(starts) - 1
+    # Within a run, ends that miss each other by rounding are made to meet.
+    ends = np.where(np.roll(starts, -1), samples.end, np.roll(samples.start, -1))
+    rounding = min(float(np.abs(ends - samples.end).max(initial=0.0)), _MOST_ROUNDING * length)
+    samples = replace(samples, end=ends)
     top, foot = samples.start[starts], samples.end[np.roll(starts, -1)]
     counts = np.maximum(np.ceil((foot - top) / length - _ROUNDING), 1).astype(np.int64)
     owner, step = _expanded(counts)
     start = top[owner] + step * length
     end = np.where(step == counts[owner] - 1, foot[owner], top[owner] + (step + 1) * length)
 
-    # Each sample is cut into one piece for every composite that it reaches into.
     reach = (samples.start - top[run]) / length + _ROUNDING, (samples.end - top[run]) / length - _ROUNDING
     first, last = (np.minimum(edge.astype(np.int64), counts[run] - 1) for edge in reach)
     sample, part = _expanded(np.maximum(last - first + 1, 0))
     target = ((np.cumsum(counts) - counts)[run] + first)[sample] + part
     piece = np.minimum(samples.end[sample], end[target]) - np.maximum(samples.start[sample], start[target])
 
-    values = {}
-    for name, column in samples.values.items():
-        weight = np.where(np.isnan(column[sample]), 0.0, piece)
-        covered = np.bincount(target, weight, len(owner))
-        total = np.bincount(target, weight * np.nan_to_num(column[sample]), len(owner))
-        enough = (covered > 0) & (covered >= (min_coverage - _ROUNDING) * length)
-        values[name] = np.divide(total, covered, out=np.full(len(owner), np.nan), where=enough)
-
-    hole = samples.hole[starts][owner]
-    domain = None if samples.domain is None else samples.domain[starts][owner]
-    coords = _positions(intervals, hole, (start + end) / 2)
-    composites = Intervals(hole, start, end, values, coords, domain, _paths=intervals._paths)
-    return composites.select(_any_value(composites))
-
-
-def _any_value(intervals: Intervals) -> Flags:
-    return np.asarray(~np.isnan(list(intervals.values.values())).all(axis=0))
+    filled, target = np.unique(target, return_inverse=True)  # a run as short as rounding makes no piece
+    least = (min_coverage - _ROUNDING) * length - 1.01 * rounding
+    return Pieces(intervals, assayed[sample], target, piece, start[filled], end[filled], least)
 
 
 def _expanded(counts: Integers) -> tuple[Integers, Integers]:

@@ -11,16 +11,13 @@ from vario.base.errors import InputError, require_choice, warn
 from vario.samples.drillholes.columns import HoleTable, Names
 from vario.samples.drillholes.faults import Faults, OnFault
 from vario.samples.drillholes.intervals import Intervals, examined, known
-from vario.samples.drillholes.paths import HolePaths, tangents, turn
-
-_SAME_DIRECTION = np.radians(0.01)
-_SHARPEST_TURN = np.radians(100.0)
-"""No drill string turns further between two stations; a dip with the wrong sign does."""
+from vario.samples.drillholes.paths import HolePaths
+from vario.samples.drillholes.stations import stations_of
 
 
 def desurvey(
     collar: ArrayLike,
-    survey: ArrayLike,
+    survey: ArrayLike | None,
     assay: ArrayLike,
     *,
     dip_positive: Literal["down", "up"],
@@ -33,13 +30,18 @@ def desurvey(
     Each table is a data frame or a mapping of columns: hole, x, y, z; hole, depth, azimuth, dip; and hole, from, to
     with the values. Their usual other names work too. `variables` and `domain` name columns of `assay`;
     by default every other column of numbers is a variable. Holes with no assays are not examined.
+
+    If `collar` has an azimuth and a dip, they are the direction at the top of a hole whose survey starts deeper, and
+    all along a hole that has none. With neither those nor a `survey` (None), the holes are vertical.
     """
     require_choice("dip_positive", dip_positive, ("down", "up"))
     found = Faults(faults)
     intervals = _assays(HoleTable(assay, "assay"), variables, domain, found)
     sampled = np.unique(intervals.hole[intervals.hole != ""])
-    collared, tops = _collars(HoleTable(collar, "collar"), sampled, found)
-    hole, depth, tangent = _stations(HoleTable(survey, "survey"), sampled, dip_positive, found)
+    collars = HoleTable(collar, "collar")
+    collared, tops = _collars(collars, sampled, found)
+    surveys = None if survey is None else HoleTable(survey, "survey")
+    hole, depth, tangent = stations_of(sampled, surveys, collars, dip_positive, found)
     intervals = intervals.select(found.settle(intervals.hole))
 
     sound = found.sound(hole)
@@ -73,24 +75,3 @@ def _collars(table: HoleTable, sampled: Names, faults: Faults) -> tuple[Names, F
     faults.add("more than one collar", names, needed & (counts > 1))
     faults.add("collar coordinates are missing", names, needed & np.isnan(tops[first].sum(axis=1)))
     return names, tops[first]
-
-
-def _stations(table: HoleTable, sampled: Names, dip_positive: str, faults: Faults) -> tuple[Names, Floats, Floats]:
-    """Hole, depth and direction of the stations of the sampled holes, sorted."""
-    columns = known(np.column_stack([table.numbers(role) for role in ("depth", "azimuth", "dip")]))
-    order = np.lexsort((columns[:, 0], table.hole))
-    order = order[np.isin(table.hole[order], sampled)]
-    hole, (depth, azimuth, dip) = table.hole[order], columns[order].T
-    azimuth = np.where(np.isnan(azimuth) & (np.abs(dip) == 90), 0.0, azimuth)  # a vertical hole needs none
-    tangent = tangents(azimuth, dip if dip_positive == "down" else -dip)
-
-    follows = (hole == np.roll(hole, 1)) & (np.arange(len(hole)) > 0)
-    turned = np.where(follows, turn(np.roll(tangent, 1, axis=0), tangent), 0.0)
-    repeated = depth == np.roll(depth, 1)
-    faults.add("no survey", sampled, ~np.isin(sampled, hole))
-    faults.add("survey depth, azimuth or dip is missing", hole, np.isnan(depth + azimuth + dip))
-    faults.add("survey stations above the collar", hole, depth < 0, depth)
-    faults.add("dip beyond 90 or azimuth beyond 360 degrees", hole, (np.abs(dip) > 90) | (np.abs(azimuth) > 360), depth)
-    faults.add("two directions at one depth", hole, repeated & (turned > _SAME_DIRECTION), depth)
-    faults.add("the survey doubles back", hole, ~repeated & (turned > _SHARPEST_TURN), depth)
-    return hole, depth, tangent

@@ -18,8 +18,10 @@ from vario.samples.drillholes.paths import HolePaths
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_TOUCHING = 1e-3
-"""Ends closer than this share of the median length meet: single-precision exports leave such slivers."""
+_TOUCHING = 0.01
+"""Ends closer than this share of the median length meet: single precision and changes of unit leave such slivers."""
+_COARSEST_ROUNDING = 0.1
+"""So do ends that differ by one in their last decimal, up to this share of the median length."""
 DEEPEST = 1e12
 """A depth or coordinate beyond this is a code for missing, such as GSLIB's 1e21."""
 
@@ -94,10 +96,26 @@ class Intervals(Result):
     def _run_starts(self) -> Flags:
         """Where an unbroken run begins: at a new hole, after a gap, or in another domain."""
         starts = np.ones(len(self), dtype=bool)
-        starts[1:] = (self.hole[1:] != self.hole[:-1]) | (self.start[1:] - self.end[:-1] > _slack(self.length))
+        starts[1:] = (self.hole[1:] != self.hole[:-1]) | (self.start[1:] - self.end[:-1] > self._slack())
         if self.domain is not None:
             starts[1:] |= self.domain[1:] != self.domain[:-1]
         return starts
+
+    def _slack(self) -> float:
+        """By how much the ends of neighbours may miss each other through rounding alone."""
+        usable = self.length > 0
+        if not usable.any():
+            return 0.0
+        usual, ends = float(np.median(self.length[usable])), np.r_[self.start[usable], self.end[usable]]
+        decimals = next((n for n in range(4) if np.allclose(ends, ends.round(n), rtol=2e-7, atol=1e-9)), 0)
+        last_place = 10.0**-decimals if decimals else 0.0
+        return max(_TOUCHING * usual, 1.01 * last_place if last_place < _COARSEST_ROUNDING * usual * 0.99 else 0.0)
+
+    def _within(self, composites: "Intervals", index: int) -> Flags:
+        """The intervals that are part of one of the composites."""
+        shared = np.minimum(self.end, composites.end[index]) - np.maximum(self.start, composites.start[index])
+        within: Flags = (self.hole == composites.hole[index]) & (shared > _TOUCHING * composites.length[index])
+        return within & any_value(self.values)
 
     def save(self, path: PathLike) -> None:
         """Writes a CSV file of hole, from, to, any coordinates and domain, and the values."""
@@ -147,12 +165,10 @@ def examined(
         require_rows(domains, rows, "domain")
     places = None if coords is None else known(_midpoints(coords, rows))
     unsorted = Intervals(holes, tops, bottoms, _columns(values, rows), places, domains, np.arange(rows))
-    table = unsorted._take(np.lexsort((bottoms, tops, holes)))
+    table = _listed_once(unsorted._take(np.lexsort((~any_value(unsorted.values), bottoms, tops, holes))))
 
-    slack = _slack(table.length)
-    follows = np.r_[False, table.hole[1:] == table.hole[:-1]]
-    repeats = follows & (table.start == np.roll(table.start, 1)) & (table.end == np.roll(table.end, 1))
-    overlaps = follows & ~repeats & (table.start < np.roll(table.end, 1) - slack)
+    follows, repeats = _follows_and_repeats(table)
+    overlaps = follows & ~repeats & (table.start < np.roll(table.end, 1) - table._slack())
     faults.add("no hole name", table.hole, table.hole == "", table.start)
     faults.add("from or to is missing", table.hole, np.isnan(table.length))
     faults.add("to is not below from", table.hole, table.length <= 0, table.start)
@@ -168,9 +184,29 @@ def known(numbers: Floats) -> Floats:
     return np.where(np.abs(numbers) < DEEPEST, numbers, np.nan)
 
 
-def _slack(lengths: Floats) -> float:
-    usable = lengths[lengths > 0]
-    return _TOUCHING * float(np.median(usable)) if len(usable) else 0.0
+def any_value(values: Mapping[str, Floats]) -> Flags:
+    return np.asarray(~np.logical_and.reduce([np.isnan(column) for column in values.values()]))
+
+
+def _follows_and_repeats(table: Intervals) -> tuple[Flags, Flags]:
+    """The rows in the same hole as the one above, and those that have its depths too."""
+    follows = np.r_[False, table.hole[1:] == table.hole[:-1]]
+    return follows, follows & (table.start == np.roll(table.start, 1)) & (table.end == np.roll(table.end, 1))
+
+
+def _listed_once(table: Intervals) -> Intervals:
+    """Joins the rows of one interval, unless two of them have a value of the same variable."""
+    repeats = _follows_and_repeats(table)[1]
+    if not repeats.any():
+        return table
+    interval = np.cumsum(~repeats) - 1
+    counts = {name: np.bincount(interval, ~np.isnan(column))[interval] for name, column in table.values.items()}
+    joined = np.max(list(counts.values()), axis=0) <= 1
+    values = {
+        name: np.where(joined & (counts[name] > 0), np.bincount(interval, np.nan_to_num(column))[interval], column)
+        for name, column in table.values.items()
+    }
+    return replace(table, values=values)._take(~(repeats & joined))
 
 
 def _columns(values: ArrayLike, rows: int) -> dict[str, Floats]:
