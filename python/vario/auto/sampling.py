@@ -39,6 +39,11 @@ class Scale:
         return int(np.clip(round(min(self.reach / lag, 100) - 0.01), FEWEST_LAGS, None))
 
 
+def require_extent(coords: Floats) -> None:
+    if not np.ptp(coords, axis=0).any():
+        raise InputError("the samples are all at one place, so they have no variogram; check data.coordinates")
+
+
 class Sampling:
     """Judges by the first variable, and by subsets of its samples if they are many."""
 
@@ -54,8 +59,7 @@ class Sampling:
         few = few[scattered_rows(few, _FOR_DISTANCES)]
         first, second = np.triu_indices(len(few), 1)
         self._offsets = (offsets := few[first] - few[second])[offsets.any(axis=1)]
-        if not len(self._offsets):
-            raise InputError("the samples are all at one place, so they have no variogram; check data.coordinates")
+        require_extent(few)
         self.spread = [bool(axis.any()) for axis in self._offsets.T]
         """Whether the samples differ in east, north and up."""
         holes = None if self.holes is None else self.holes[self._patches]

@@ -7,7 +7,6 @@ from typing import Any
 from pydantic import BaseModel
 
 from vario.config.editors import SCHEMA_FILE
-from vario.config.variogram import Variogram
 from vario.config.writing import settings, toml_text
 from vario.samples.settings import Data
 
@@ -19,20 +18,11 @@ _COMMENTS = {
     "data.trim": "values outside are missing",
     "data.transform": "sills and thresholds then refer to the transformed values",
     "data.weights": "declustering weights for the normal scores",
-    "variogram.lag": "the distance between points",
-    "variogram.lags": "how many; a direction may have its own",
-    "variogram.direction.count": "directions spread over a half-circle",
-    "variogram.direction.azimuth": "degrees clockwise from north",
-    "variogram.direction.dip": "negative downward",
-    "variogram.direction.dip_tolerance": "half-angle",
-    "variogram.direction.horizontal_bandwidth": "the greatest offset to the side",
-    "variogram.direction.vertical_bandwidth": "the greatest offset up or down",
-    "variogram.direction.cone": "half-angle",
-    "variogram.direction.bandwidth": "the greatest offset from the axis",
 }
 _MODEL = """
-# The model is chosen and fitted freely. To steer it, remove the # from some of these lines:
-# a number is fixed, and { min, max } is bounded.
+# The model is found from the samples themselves. To steer it, remove the # from some of these lines:
+# a number is fixed, and { min, max } is bounded. With lags or directions of your own in a [variogram]
+# table, it is fitted to their points by least squares instead.
 [model]
 # sill = "variance"
 # nugget = { min = 0.0 }
@@ -43,10 +33,10 @@ _MODEL = """
 """
 
 
-def starter_text(data: Data, variogram: Variogram, choices: list[str], folder: Path) -> str:
+def starter_text(data: Data, choices: list[str], folder: Path) -> str:
     lines = [line for choice in choices for line in wrap(choice, 110, initial_indent="- ", subsequent_indent="  ")]
     comments = _COMMENTS | {"": "\n".join(["Written by `vario init`, which chose as follows.", *lines])}
-    tables = {"data": _changed(data), "variogram": _changed(variogram)}
+    tables = {"data": _changed(data)}
     return f"#:schema ./{SCHEMA_FILE}\n\n{toml_text(tables, folder, comments)}{_MODEL}"
 
 

@@ -34,7 +34,7 @@ def init(
     """
     # Imported here, so that work on arrays does not wait for the config machinery.
     from vario.auto.columns import choose_columns
-    from vario.auto.lags import choose_lags
+    from vario.auto.sampling import require_extent
     from vario.auto.starter_text import starter_text
     from vario.config.editors import SCHEMA_FILE, json_schema
     from vario.config.reading import parse_config
@@ -49,14 +49,14 @@ def init(
         raise InputError(f"{path} exists; name another config with -o, or replace it with --force")
     chosen, choices = choose_columns(table, given.data, treat_named=True)
     samples = prepared(load_samples(table, chosen), chosen)
-    variogram, command = given.variogram, "fit"
-    # Groups and separate variables each get lags of their own when the config is run.
-    if samples.coords is not None and chosen.group_by is None and not chosen.separate:
-        variogram, notes = choose_lags(samples, variogram)
-        choices += notes
-    elif samples.coords is None and samples.grid is None:
+    command = "fit"
+    if samples.coords is not None:
+        require_extent(samples.coords)
+    if samples.coords is not None or samples.grid is not None:
+        choices.append("The model, its axes and the lags are found from the samples on each run.")
+    else:
         command = "nugget"
         choices.append("There are no coordinates: `vario nugget` runs, and a fit needs data.collar and data.survey.")
-    text = starter_text(chosen, variogram, choices, path.parent)
+    text = starter_text(chosen, choices, path.parent)
     write_files({path: text, path.parent / SCHEMA_FILE: json.dumps(json_schema(), indent=1)}, inputs=given.inputs())
     return Starter(path, tuple(choices), command)
