@@ -10,6 +10,7 @@ from vario.config.schema import Config
 from vario.report.outcome import Outcome
 from vario.samples.cells import as_points
 from vario.samples.samples import Samples, data_section, prepared
+from vario.samples.settings import Data
 
 
 @dataclass
@@ -21,6 +22,8 @@ class Job:
     """The same samples before any transform."""
     client: Any = None
     """A Dask client, if the pairs are searched on a cluster."""
+    group: str = ""
+    """Its value of `data.group_by`, if it is one group of a run."""
 
     @property
     def config(self) -> Config:
@@ -34,6 +37,11 @@ class Job:
             earlier = sections.pop().notes if sections and sections[-1].title == title else ()
             sections.append(Section(title, notes=[*earlier, *notes]))
 
+    def need_data(self) -> Data:
+        if self.config.data is None:
+            raise InputError("this needs samples, not a file of points; give `[data]`")
+        return self.config.data
+
     def need_samples(self) -> Samples:
         if self.samples is None:
             raise InputError("this needs samples, not a file of points; give `[data]`")
@@ -46,8 +54,7 @@ class Job:
 
     def take(self, samples: Samples) -> None:
         """Prepares the samples as the config says, and describes them in the outcome."""
-        data = self.config.data
-        assert data is not None
+        data = self.need_data()
         self.samples = prepared(samples, data)
         untransformed = data.model_copy(update={"transform": None})
         self.raw = self.samples if data.transform is None else prepared(samples, untransformed)

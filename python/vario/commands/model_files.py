@@ -11,7 +11,7 @@ from vario.model import Model, described, model_json, provenance_of
 def model_files(job: Job, model: Model, stem: str, cutoff: float | None = None) -> dict[str, str]:
     data = job.config.data
     transform = data.transform if data else None
-    standardized = job.config.variogram.standardize
+    standardized = job.config.variogram.standardize and job.samples is not None
     model = described(
         model, replace(provenance_of(model), transform=transform, standardized=standardized, cutoff=cutoff)
     )

@@ -3,14 +3,15 @@
 from importlib import import_module
 from typing import Any
 
+from vario.auto.columns import choose_columns
 from vario.base.errors import collecting_warnings
 from vario.commands.groups import run_groups
 from vario.commands.job import Job, Work
 from vario.config.schema import Config
 from vario.report.outcome import Outcome
-from vario.samples.samples import Samples
+from vario.samples.loading import Columns, open_data, read_columns, samples_from
 
-__all__ = ["Job", "load", "run_command"]
+__all__ = ["Job", "read_data", "run_command"]
 
 
 def run_command(command: str | Work, config: Config, *, client: Any = None) -> Outcome:
@@ -22,23 +23,19 @@ def run_command(command: str | Work, config: Config, *, client: Any = None) -> O
         if config.data is None:
             work(job)
         elif config.data.group_by is None and not config.data.separate:
-            job.take(load(job))
+            job.take(samples_from(read_data(job), job.need_data()))
             work(job)
         else:
-            run_groups(work, job, load(job))
+            run_groups(work, job, read_data(job))
     return job.outcome
 
 
-def load(job: Job) -> Samples:
-    """Reads the samples, finding any columns that the config leaves out."""
-    from vario.auto.columns import choose_columns
-    from vario.samples.loading import load_samples, open_data
-
-    assert job.config.data is not None
-    table = open_data(job.config.data)
+def read_data(job: Job) -> Columns:
+    """Reads the file, finding any columns that the config leaves out."""
+    table = open_data(job.need_data())
     model, variogram = job.config.model, job.config.variogram
     # Thresholds, sills and relative measures are meant in the data's own units.
     stated = job.config.indicator or variogram.statistic or variogram.measure != ["semivariogram"]
-    data, notes = choose_columns(table, job.config.data, own_units=bool(stated or model != type(model)()))
+    data, notes = choose_columns(table, job.need_data(), own_units=bool(stated or model != type(model)()))
     job.choose(notes, data=data)
-    return load_samples(table, data, open_top=job.config.variogram.convention == "gslib")
+    return read_columns(table, data, open_top=job.config.variogram.convention == "gslib")

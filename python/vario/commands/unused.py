@@ -13,6 +13,7 @@ Unused = tuple[str, str]
 _LAGS = "variogram.lag variogram.lags variogram.lag_tolerance variogram.edges"
 _MEASURES = "variogram.measure variogram.statistic variogram.standardize variogram.moments variogram.convention"
 _CUTOFFS = "indicator.thresholds indicator.quantiles indicator.categories"
+_UNITLESS = ("correlogram", "inverted_correlogram", "general_relative", "pairwise_relative")
 _VALIDATION = "validation.neighbours validation.leave_out validation.subsample"
 
 
@@ -42,7 +43,7 @@ def _is_set(config: Config, dotted: str) -> bool:
 def _unused(command: Command, config: Config) -> Iterator[Unused]:
     yield from _of_command(command, config)
     yield from _of_samples(command, config)
-    yield from _of_variograms(config)
+    yield from _of_variograms(command, config)
     yield from _of_fits(config)
 
 
@@ -67,6 +68,8 @@ def _of_command(command: Command, config: Config) -> Iterator[Unused]:
 def _of_samples(command: Command, config: Config) -> Iterator[Unused]:
     if (data := config.data) is None:
         yield f"{_LAGS} {_MEASURES} {_CUTOFFS} indicator.cross", "on points that are read from a file"
+        if config.variogram.file is None:
+            yield "variogram.direction", "on points that are read from a file"
         yield f"validation.enabled {_VALIDATION}", "without samples to cross-validate"
         return
     composited = data.composite is not None or "nugget" in tables_read(command, config)
@@ -80,15 +83,21 @@ def _of_samples(command: Command, config: Config) -> Iterator[Unused]:
         yield "variogram.moments", "on a grid"
 
 
-def _of_variograms(config: Config) -> Iterator[Unused]:
+def _of_variograms(command: Command, config: Config) -> Iterator[Unused]:
     variogram, indicator = config.variogram, config.indicator
-    if variogram.source:
-        yield "variogram.direction", "beside [[variogram.source]], which has angles of its own"
     if variogram.statistic:
         yield (
             f"variogram.measure {_CUTOFFS} indicator.cross",
             "beside [[variogram.statistic]], which lists the variograms",
         )
+        named = {name for statistic in variogram.statistic for name in (statistic.tail, statistic.head)} - {None}
+        if config.data is not None and len(named) < len(config.data.variables or ()):
+            yield "data.variables", "beyond those that [[variogram.statistic]] names"
+        if command != "fit":
+            yield "indicator.lmc", "beside [[variogram.statistic]], which lists the variograms"
+    measures = {statistic.measure for statistic in variogram.statistic} or set(variogram.measure)
+    if measures <= set(_UNITLESS):
+        yield "variogram.standardize", "on a measure that has no units"
     for key in ("lag", "lags", "lag_tolerance"):
         if variogram.direction and all(getattr(direction, key) is not None for direction in variogram.direction):
             yield f"variogram.{key}", "where every direction has its own"
@@ -107,11 +116,20 @@ def _of_fits(config: Config) -> Iterator[Unused]:
     one_variable = data is not None and (data.separate or len(data.variables or ()) < 2)
     if one_variable and not (config.indicator and config.indicator.lmc):
         yield "fit.balance", "on one variable"
+    for key in ("nugget", "sill"):
+        if (
+            one_variable
+            and not (data and data.separate)
+            and any(getattr(own, key) is not None for own in config.model.variogram)
+        ):
+            yield f"model.{key}", "where [[model.variogram]] gives the variable its own"
     if not config.validation.enabled:
         yield _VALIDATION, "where validation.enabled is false"
     if local is not None and local.file is not None:
         yield "local.bandwidth local.anchors", "on points that are read from a file"
     if local is not None and local.method == "independent":
-        yield "local.smoothness", "where each anchor is fitted alone"
+        yield "local.smoothness local.neighbours local.search", "where each anchor is fitted alone"
+    if local is not None and (local.method or config.fit.method) == "published":
+        yield "local.smoothness", "on the published method"
     if local is not None and local.method in ("least_squares", "published"):
         yield "fit.method", "beside local.method"

@@ -14,7 +14,7 @@ from vario.samples.samples import Samples, warn_of_degrees
 from vario.samples.settings import Data, Grid
 from vario.samples.tables import open_data
 
-__all__ = ["Columns", "load_samples", "open_data", "read_columns", "samples_from"]
+__all__ = ["Columns", "load_samples", "matching_rows", "open_data", "read_columns", "samples_from"]
 
 
 def load_samples(table: TableFile, data: Data, *, covariates: Sequence[Key] = (), open_top: bool = False) -> Samples:
@@ -35,7 +35,7 @@ def samples_from(columns: Columns, data: Data) -> Samples:
 
 
 def _kept_rows(columns: Columns, data: Data) -> Flags:
-    keep = columns.wanted & _matching(columns, data)
+    keep = columns.wanted & matching_rows(columns, data)
     if (lost := keep & ~columns.placed).any():
         warn(
             f"{int(lost.sum()):,} rows have no coordinates and are left out; "
@@ -44,7 +44,7 @@ def _kept_rows(columns: Columns, data: Data) -> Flags:
     return keep & columns.placed
 
 
-def _matching(columns: Columns, data: Data) -> Flags:
+def matching_rows(columns: Columns, data: Data) -> Flags:
     """The rows that meet `data.where`."""
     keep = np.ones(columns.cells.rows, dtype=bool)
     for key, wanted in data.where.items():

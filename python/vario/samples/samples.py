@@ -111,6 +111,8 @@ def prepared(samples: Samples, data: Data) -> Samples:
         keep[np.random.default_rng(data.seed).choice(len(samples), data.subsample, replace=False)] = True
         warn(f"only a random {data.subsample:,} of the {len(samples):,} samples are used (seed {data.seed})")
         samples = samples.select(keep)
+    elif data.subsample is not None:
+        warn(f"data.subsample has no effect, as there are only {len(samples):,} samples")
     if data.transform == "log":
         return replace(samples, values={name: logarithms(column, name) for name, column in samples.values.items()})
     if data.transform == "normal_score":

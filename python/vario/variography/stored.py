@@ -55,6 +55,8 @@ def with_angles(stored: Sequence[Stored], directions: Sequence[Direction] | None
     if not all(isinstance(direction, Direction) for direction in given):
         raise InputError("directions holds something other than vario.Direction")
     needed = sorted({one.direction for one in stored if one.direction is not None})
+    if given and not needed:
+        warn("this file holds its own angles, so the directions given (variogram.direction) have no effect")
     if len(needed) == 1 and not given:
         warn("this output holds no angles and no direction is given, so it is taken as omnidirectional")
         given = [Direction.omnidirectional()]
