@@ -10,6 +10,7 @@ from vario.export.gstools import to_gstools
 from vario.export.pykrige import to_pykrige
 from vario.fitting.indicators import CrossFit, IndicatorFit, fit_indicators, roughness
 from vario.fitting.maps import VariogramMap, variogram_map, variogram_map_grid
+from vario.fitting.original_units import original_units
 from vario.fitting.single import Fit, fit
 from vario.legacy.conversion import Conversion, convert
 from vario.legacy.writing import save_gamv2004
@@ -21,6 +22,7 @@ from vario.local.result import LocalFit
 from vario.local.variograms import LocalVariograms, local_variograms
 from vario.model import Model, Structure, load_model
 from vario.model.psd import is_psd, nearest_psd
+from vario.samples.declustering import decluster
 from vario.samples.drillholes import Intervals, composite, desurvey
 from vario.samples.transforms import normal_scores
 from vario.validation.kriging import CrossValidation, cross_validate
@@ -59,6 +61,7 @@ __all__ = [
     "convert",
     "correlated_perturbations",
     "cross_validate",
+    "decluster",
     "desurvey",
     "experimental",
     "experimental_grid",
@@ -76,6 +79,7 @@ __all__ = [
     "nearest_psd",
     "normal_scores",
     "nugget",
+    "original_units",
     "roughness",
     "run",
     "save_gamv2004",

@@ -4,6 +4,7 @@ from vario.commands.fit_options import fit_options
 from vario.commands.fit_results import add_fit, add_indicators
 from vario.commands.fitted import fitted
 from vario.commands.job import Job
+from vario.commands.original_units import add_original_units
 from vario.commands.validation import add_validation
 from vario.fitting.indicators import IndicatorFit
 
@@ -17,3 +18,4 @@ def run(job: Job) -> None:
     else:
         add_fit(job, found.result)
     add_validation(job, found.models, found.observed)
+    add_original_units(job, found)

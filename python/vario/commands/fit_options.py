@@ -6,6 +6,7 @@ from typing import cast
 from vario.base.errors import InputError
 from vario.base.text import Section, brief
 from vario.commands.curves import with_names
+from vario.commands.distribution import with_declustered_sills
 from vario.commands.job import Job
 from vario.config.schema import Config
 from vario.config.writing import settings
@@ -25,8 +26,9 @@ def fit_options(config: Config, variables: Sequence[str]) -> FitOptions:
 def with_hole_nuggets(job: Job, variances: Mapping[str, float | None], options: FitOptions) -> FitOptions:
     """If the config asks, fixes each variable's nugget from its composites or its down-hole variogram.
 
-    `variances` are those of the variables in the model's units.
+    `variances` are those of the variables in the model's units. Declustered sills are fixed here too.
     """
+    options = with_declustered_sills(job.samples, variances, options)
     source, limits, notes = job.config.model.nugget, [], []
     if source not in ("composites", "down_hole"):
         return options

@@ -17,6 +17,7 @@ from vario.commands.summary import Part, grouping, summarise
 from vario.report.outcome import Outcome
 from vario.samples.loading import Columns, matching_rows, samples_from
 from vario.samples.settings import Data
+from vario.samples.top_cut import cap_of_part
 from vario.variography.cluster import require_workers
 
 MAX_GROUPS = 2000
@@ -66,6 +67,10 @@ def job_for(selection: Selection, whole_job: Job, columns: Columns) -> Job:
     """The job of one selection, with its samples prepared."""
     data = whole_job.need_data()
     own: dict[str, object] = {"group_by": None, "separate": False, "variables": list(selection.variables)}
+    names = [columns.table.names[at] for at in columns.variables]
+    own["cap"] = cap_of_part(
+        data.cap, names, [columns.table.names[columns.table.column(key)] for key in selection.variables]
+    )
     if selection.group:
         own["where"] = data.where | {str(data.group_by): [selection.group]}
         own["domain"] = data.domain or (data.group_by if data.hole is not None else None)

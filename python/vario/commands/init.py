@@ -33,13 +33,14 @@ def init(
     one. `settings` are keys of `[data]` that are not to be chosen, such as `{"variables": ["zinc"]}`.
     """
     # Imported here, so that work on arrays does not wait for the config machinery.
+    from vario.auto.clusters import declustering_advice
     from vario.auto.columns import choose_columns
     from vario.auto.sampling import require_extent
     from vario.auto.starter_text import starter_text
     from vario.config.editors import SCHEMA_FILE, json_schema
     from vario.config.reading import parse_config
     from vario.samples.loading import load_samples, open_data
-    from vario.samples.samples import prepared
+    from vario.samples.preparation import in_data_units, transformed
 
     given = parse_config({"data": {**(settings or {}), "file": Path(data)}}, Path())
     assert given.data is not None
@@ -48,7 +49,9 @@ def init(
     if not force and path.is_file():
         raise InputError(f"{path} exists; name another config with -o, or replace it with --force")
     chosen, choices = choose_columns(table, given.data, treat_named=True)
-    samples = prepared(load_samples(table, chosen), chosen)
+    raw = in_data_units(load_samples(table, chosen), chosen)
+    samples = transformed(raw, chosen)
+    choices += declustering_advice(raw)
     command = "fit"
     if samples.coords is not None:
         require_extent(samples.coords)

@@ -6,10 +6,12 @@ from typing import Any
 
 from vario.base.errors import InputError
 from vario.base.text import Section
+from vario.commands.distribution import add_distribution
 from vario.config.schema import Config
 from vario.report.outcome import Outcome
 from vario.samples.cells import as_points
-from vario.samples.samples import Samples, data_section, prepared
+from vario.samples.preparation import in_data_units, transformed
+from vario.samples.samples import Samples, data_section
 from vario.samples.settings import Data
 
 
@@ -55,10 +57,10 @@ class Job:
     def take(self, samples: Samples) -> None:
         """Prepares the samples as the config says, and describes them in the outcome."""
         data = self.need_data()
-        self.samples = prepared(samples, data)
-        untransformed = data.model_copy(update={"transform": None})
-        self.raw = self.samples if data.transform is None else prepared(samples, untransformed)
+        self.raw = in_data_units(samples, data)
+        self.samples = transformed(self.raw, data)
         self.outcome.sections.insert(0, data_section(self.samples, data))
+        add_distribution(self.outcome, self.raw)
 
 
 Work = Callable[[Job], None]

@@ -12,11 +12,15 @@ def model_files(job: Job, model: Model, stem: str, cutoff: float | None = None) 
     data = job.config.data
     transform = data.transform if data else None
     standardized = job.config.variogram.standardize and job.samples is not None
-    model = described(
-        model, replace(provenance_of(model), transform=transform, standardized=standardized, cutoff=cutoff)
-    )
+    caps = tuple((cut.name, cut.cap) for cut in job.samples.cuts) if job.samples else ()
+    known = replace(provenance_of(model), transform=transform, standardized=standardized, cutoff=cutoff, caps=caps)
+    model = described(model, known)
     if stem == "model":
         job.outcome.model = model
+    return files_of(model, stem)
+
+
+def files_of(model: Model, stem: str) -> dict[str, str]:
     try:
         block = model_block(model)
     except InputError as error:

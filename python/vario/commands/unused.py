@@ -75,8 +75,8 @@ def _of_samples(command: Command, config: Config) -> Iterator[Unused]:
     composited = data.composite is not None or "nugget" in tables_read(command, config)
     if not composited and str(data.domain) not in data.where:
         yield "data.domain", "without data.composite"
-    if data.subsample is None:
-        yield "data.seed", "without data.subsample"
+    if data.subsample is None and not data.despike:
+        yield "data.seed", "without data.subsample or data.despike"
     if data.survey is None:
         yield "data.dip_positive", "without data.survey"
     if data.grid is not None:

@@ -64,6 +64,8 @@ def _in_original_units(taken: Taken) -> Taken:
         if provenance.standardized:
             raise InputError(f"{path} is standardized; for the data's units, fit again without `variogram.standardize`")
         return taken
+    if any(structure.type == "power" for structure in taken.model.structures):
+        raise InputError(f"{path} has a power structure, so no sill and no model in original units; fit another type")
     beside = path.with_name(f"{path.stem}{ORIGINAL_UNITS}.json")
     if not beside.is_file():
         raise InputError(

@@ -7,6 +7,7 @@ from vario.samples.transforms import normal_quantiles
 
 _LEAST_PROBABILITY = 1e-15
 """Keeps the normal score of a weightless end finite."""
+_POLYNOMIALS, _CLASSES = 100, 2000
 
 
 def hermite_expansion(levels: Floats, mass: Floats, polynomials: int) -> Floats:
@@ -25,3 +26,25 @@ def hermite_expansion(levels: Floats, mass: Floats, polynomials: int) -> Floats:
         coefficients.append((steps * current).sum(axis=-1) / np.sqrt(order))
         before, current = current, -(scores * current + np.sqrt(order - 1) * before) / np.sqrt(order)
     return np.stack(coefficients, axis=-1)
+
+
+def anamorphosis(values: Floats, weights: Floats) -> Floats:
+    """The coefficients of orders 1, 2, ... of some weighted values, whose squares sum to their variance exactly.
+
+    A last coefficient stands for all the orders that are left out, so that those do not pass for a nugget.
+    """
+    order = np.argsort(values)
+    values, weights = values[order][weights[order] > 0], weights[order][weights[order] > 0]
+    values = values - np.average(values, weights=weights)
+    # Classes that widen from single values at either end, where the anamorphosis is steep.
+    from_end = np.geomspace(1, len(values), _CLASSES).astype(int)
+    starts = np.unique(np.r_[from_end - 1, len(values) - from_end])
+    mass = np.add.reduceat(weights, starts)
+    coefficients = hermite_expansion(np.add.reduceat(values * weights, starts) / mass, mass, _POLYNOMIALS)[1:]
+    left_out = np.average(values**2, weights=weights) - coefficients @ coefficients
+    return np.append(coefficients, np.sqrt(max(float(left_out), 0.0)))
+
+
+def hermite_covariance(tail: Floats, head: Floats, correlation: Floats) -> Floats:
+    """The covariance of two variables with these anamorphoses, where their normal scores have this correlation."""
+    return np.asarray(np.polynomial.polynomial.polyval(correlation, np.r_[0.0, tail * head]))

@@ -1,4 +1,4 @@
-"""The samples of one run, and what is done to them between the file and the variograms."""
+"""The samples of one run."""
 
 import re
 from collections.abc import Mapping
@@ -12,10 +12,11 @@ from vario.base.errors import InputError, warn
 from vario.base.text import Section, listed
 from vario.formats.labels import Labels
 from vario.model import TRANSFORMED
+from vario.samples.declustering import Declustering
 from vario.samples.drillholes import Intervals
 from vario.samples.drillholes.intervals import any_value
 from vario.samples.settings import Data
-from vario.samples.transforms import logarithms, normal_scores
+from vario.samples.top_cut import TopCut
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Samples:
     """What goes before such a number in a message, such as "assay.csv, line"."""
     uncomposited: "Samples | None" = None
     """If these are composites, what they are made of."""
+    cuts: tuple[TopCut, ...] = ()
+    """The top cuts that the values have had."""
+    declustering: Declustering | None = None
+    """Where `weights` come from, unless from a column."""
 
     def __len__(self) -> int:
         return len(next(iter(self.values.values())))
@@ -98,27 +103,6 @@ class Samples:
         shape = self.grid or ()
         order = (0, *range(len(shape), 0, -1))
         return {name: column.reshape(-1, *shape[::-1]).transpose(order) for name, column in self.values.items()}
-
-
-def prepared(samples: Samples, data: Data) -> Samples:
-    """Without the empty rows, subsampled and transformed as the config says."""
-    samples = samples.select(samples.has_value())
-    for name, column in samples.values.items():
-        if (count := int(np.count_nonzero(~np.isnan(column)))) < 2:
-            raise InputError(f"{name!r} has {count} usable values and needs at least 2; check `trim` and `where`")
-    if data.subsample is not None and data.subsample < len(samples):
-        keep = np.zeros(len(samples), dtype=bool)
-        keep[np.random.default_rng(data.seed).choice(len(samples), data.subsample, replace=False)] = True
-        warn(f"only a random {data.subsample:,} of the {len(samples):,} samples are used (seed {data.seed})")
-        samples = samples.select(keep)
-    elif data.subsample is not None:
-        warn(f"data.subsample has no effect, as there are only {len(samples):,} samples")
-    if data.transform == "log":
-        return replace(samples, values={name: logarithms(column, name) for name, column in samples.values.items()})
-    if data.transform == "normal_score":
-        scores = {name: normal_scores(column, weights=samples.weights) for name, column in samples.values.items()}
-        return replace(samples, values=scores)
-    return samples
 
 
 def warn_of_degrees(samples: Samples) -> None:

@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from vario.base.runtime import DEFAULT_SEED
 from vario.base.settings import Column, File, Label, OneOrMore, Settings
+from vario.samples.fields import Caps, Decluster
 
 
 class Trim(Settings):
@@ -100,14 +101,20 @@ class Data(Settings):
     """Rows to leave out, by their line in a text file or their row in any other, as messages give them."""
     group_by: Column | None = None
     """Make one model for each value of this column."""
+    cap: Caps = None
+    """A top cut, after compositing: a value, `{ quantile = 0.99 }`, or a table of those by variable."""
+    decluster: Decluster = False
+    """Cell declustering, for the normal scores and the variance: `true`, or `{ cell = 50.0 }` to give the size."""
     transform: Literal["log", "normal_score"] | None = None
     """Model the natural logarithms or the normal scores."""
+    despike: bool = False
+    """Give equal values different normal scores, in the order that their surroundings suggest."""
     weights: Column | None = None
-    """The column of declustering weights for the normal scores."""
+    """The column of declustering weights, for the normal scores and the model in original units."""
     subsample: Annotated[int, Field(ge=2)] | None = None
     """Use only this many samples, drawn at random."""
     seed: Annotated[int, Field(ge=0)] = DEFAULT_SEED
-    """The seed of that draw."""
+    """The seed of that draw, and of despiking."""
     missing: Annotated[list[Label], OneOrMore] = []
     """Codes and spellings that mean missing, beside blanks and the usual NA."""
     below_detection: Literal["missing", "zero", "half", "limit"] | None = None
