@@ -1,5 +1,6 @@
 """`vario export`."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -47,6 +48,8 @@ def export(
         paths, groups, loaded = zip(*taken, strict=True)
         text = export_groups(loaded, groups, to=to, variable=variable, dimensions=cast(Any, dimensions))
     if output is None:
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8")  # redirected, it is a file like any other
         print(text, end="", flush=True)
     else:
         write_files({output: text}, inputs=[*models, *paths])
