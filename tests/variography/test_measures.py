@@ -10,6 +10,7 @@ from vario.variography import fourier
 from vario.variography.measures import MEASURES
 
 DIRECTIONS = [Direction.omnidirectional(), Direction(azimuth=40, azimuth_tolerance=40, dip=-20, dip_tolerance=50)]
+SUMMED_MEASURES = [measure for measure in MEASURES if measure != "dowd"]
 CUTOFFS = {"indicator": (1.0, 2.0), "categorical": (1.0, 2.0)}
 
 
@@ -41,7 +42,7 @@ def definition(statistic, values):
 
 
 @pytest.mark.parametrize("level", _core.simd_levels())
-@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("measure", SUMMED_MEASURES)
 def test_each_measure_equals_its_definition(measure, level, monkeypatch):
     monkeypatch.setenv("VARIO_SIMD", level)
     rng = np.random.default_rng(5)
@@ -94,7 +95,7 @@ def offset_estimate(statistic, grids, offset):
     return estimate(formula, a.ravel(), b.ravel(), start, end, weights, weights)
 
 
-@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("measure", SUMMED_MEASURES)
 def test_grids_and_maps_give_what_the_same_cells_give_as_points(measure, monkeypatch):
     monkeypatch.setattr(fourier, "BLOCK", 32)
     grids, spacing = variables(np.random.default_rng(8), (21, 9, 4)), np.array([2.0, 3.0, 1.0])
@@ -152,3 +153,14 @@ def test_a_cloud_is_an_even_draw_from_the_pairs_of_its_lag():
     assert every.value.mean() == pytest.approx(curve.value[2])
     assert (coords[every.head_rows, 0] > coords[every.tail_rows, 0]).all()
     assert coords[some.tail_rows].mean(axis=0) == pytest.approx(coords[every.tail_rows].mean(axis=0), abs=3)
+
+
+@pytest.mark.parametrize(("kind", "first", "step"), [("categories", 987_654_321_000, 1), ("thresholds", 1.5, 2**-40)])
+def test_cutoffs_that_differ_only_in_late_digits_get_their_own_indicators_and_names(kind, first, step):
+    classes = np.random.default_rng(0).integers(0, 4, 200)
+    close, plain = (
+        vario.experimental(np.arange(200), start + size * classes, lag=1, lags=3, **{kind: start + size * np.arange(3)})
+        for start, size in [(first, step), (0, 1)]
+    )
+    np.testing.assert_array_equal([curve.value for curve in close], [curve.value for curve in plain])
+    assert len({curve.tail for curve in close}) == 3

@@ -8,6 +8,7 @@ from vario.auto.spacing import rounded
 from vario.base.arrays import positive, whole
 from vario.base.errors import located
 from vario.base.text import brief
+from vario.config.directions import has_edges
 from vario.config.variogram import DirectionTable, Lags, Variogram
 from vario.samples.samples import Samples
 from vario.variography.directions import MAX_LAGS, unit_vector
@@ -21,7 +22,7 @@ _Table = TypeVar("_Table", bound=Lags)
 def choose_lags(samples: Samples, variogram: Variogram) -> tuple[Variogram, list[str]]:
     """`variogram` with the lags and directions that it leaves out filled in, and a sentence for each choice."""
     tables: list[Lags] = [*variogram.direction] or [variogram]
-    if all(None not in _given(table, variogram) for table in tables):
+    if not any(_lacks_lags(table, variogram) for table in tables):
         return variogram, []
     with located("variogram"):
         for lag, lags in (_given(table, variogram) for table in tables):
@@ -32,7 +33,7 @@ def choose_lags(samples: Samples, variogram: Variogram) -> tuple[Variogram, list
     if variogram.direction:
         directions = []
         for number, table in enumerate(variogram.direction, 1):
-            if None in _given(table, variogram):
+            if _lacks_lags(table, variogram):
                 table = _filled(table, variogram, _scale_of(table, sampling))
                 notes.append(f"Direction {number} has {table.lags} lags of {table.lag:g}.")
             directions.append(table)
@@ -47,6 +48,10 @@ def choose_lags(samples: Samples, variogram: Variogram) -> tuple[Variogram, list
     if (trend := sampling.trend()) > STRONG_TREND:
         notes.append(f"A linear trend explains {trend:.0%} of the variance, so the variogram may rise past its sill.")
     return variogram, notes
+
+
+def _lacks_lags(table: Lags, variogram: Variogram) -> bool:
+    return None in _given(table, variogram) and not has_edges(table, variogram)
 
 
 def _given(table: Lags, variogram: Variogram) -> tuple[float | None, int | None]:

@@ -1,5 +1,7 @@
 """`vario calc`: experimental variograms only."""
 
+from functools import partial
+
 from vario.base.errors import InputError
 from vario.base.text import listed
 from vario.commands.curves import curves_of, directions_of
@@ -38,9 +40,11 @@ def add_scatter(job: Job) -> None:
     if scatter.direction > len(directions):
         raise InputError(f"scatter.direction is {scatter.direction}; give 1 to {len(directions)}")
     first = dict([next(iter(samples.values.items()))])
-    clouds = [
-        cloud(samples.located(), first, direction=directions[scatter.direction - 1], only_lag=lag, limit=scatter.limit)
-        for lag in [None, *scatter.lags]
-    ]
+    direction, depths = (
+        directions[scatter.direction - 1],
+        None if samples.intervals is None else samples.intervals.depth,
+    )
+    drawn = partial(cloud, samples.located(), first, direction=direction, holes=samples.holes, depths=depths)
+    clouds = [drawn(only_lag=lag, limit=scatter.limit) for lag in [None, *scatter.lags]]
     caption = "The variogram cloud, and the head against the tail of the pairs of single lags."
     job.outcome.pictures["scatter"] = Picture(caption, "scatter.scatter_figure", (clouds,))

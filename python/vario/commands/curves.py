@@ -57,7 +57,9 @@ def directions_of(job: Job) -> list[Direction]:
     directions = []
     for number, table in enumerate(variogram.direction or [DirectionTable(preset="omnidirectional")], 1):
         with located(f"variogram.direction[{number}]" if variogram.direction else "variogram"):
-            directions += completed_directions(expanded(table), variogram.lag, variogram.lags, variogram.lag_tolerance)
+            directions += completed_directions(
+                expanded(table), variogram.lag, variogram.lags, variogram.lag_tolerance, variogram.edges
+            )
     job.choose(notes, variogram=variogram.model_copy(update={"direction": list(map(as_table, directions))}))
     return directions
 
@@ -103,6 +105,7 @@ def _on_grid(job: Job, samples: Samples, what: MeasureOptions) -> Curves:
     if (
         variogram.lag
         or variogram.lag_tolerance
+        or variogram.edges is not None
         or any(set(settings(table)) != {"step"} for table in variogram.direction)
     ):
         raise InputError("on a grid, give `lags` and in each direction only a `step`, such as [1, 0, 0]")

@@ -15,7 +15,7 @@ from vario.fitting.single import Fit, fit
 from vario.model import Model
 from vario.samples.samples import Samples
 from vario.variography.curves import Curves, variables_of
-from vario.variography.measures import Measurement
+from vario.variography.measurement import Measurement
 
 
 @dataclass(frozen=True)

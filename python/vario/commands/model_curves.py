@@ -43,6 +43,8 @@ def model_directions(config: Config) -> list[Direction]:
     variogram, directions = config.variogram, []
     for number, table in enumerate(variogram.direction, 1):
         with located(f"variogram.direction[{number}]"):
+            if table.edges is not None or variogram.edges is not None:
+                raise InputError("with no `[data]` the model is evaluated at even lags; give lag and lags, not edges")
             lines = [Direction(azimuth=d.azimuth, dip=d.dip, cone=0.0, lag=d.lag, lags=d.lags) for d in expanded(table)]
             directions += [completed(line, variogram.lag, variogram.lags, None) for line in lines]
     return directions

@@ -21,8 +21,15 @@ def expanded(table: DirectionTable) -> list[Direction]:
     return list(made)
 
 
+def has_edges(table: Lags, variogram: Lags) -> bool:
+    """Whether a direction has uneven lags, its own or those of `[variogram]`."""
+    asks_for_even_lags = (table.lag, table.lags, table.lag_tolerance) != (None, None, None)
+    return table.edges is not None or (variogram.edges is not None and not asks_for_even_lags)
+
+
 def as_table(direction: Direction) -> DirectionTable:
-    if direction.down_hole:
-        return DirectionTable(preset="down_hole", **{key: getattr(direction, key) for key in Lags.model_fields})
-    given = {key: value for key, value in vars(direction).items() if key != "down_hole" and value != float("inf")}
+    given = {key: value for key, value in vars(direction).items() if value != float("inf")}
+    given["edges"] = direction.edges and list(direction.edges)
+    if given.pop("down_hole"):
+        return DirectionTable(preset="down_hole", **{key: given[key] for key in Lags.model_fields})
     return DirectionTable(**given)

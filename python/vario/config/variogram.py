@@ -15,6 +15,8 @@ class Lags(Settings):
     """Lags run from 0 to this number."""
     lag_tolerance: float | None = None
     """Half the width of a lag; half a lag by default."""
+    edges: list[float] | None = None
+    """Uneven lags, in place of the three keys above: each runs from above one of these distances up to the next."""
 
 
 class DirectionTable(Lags):
@@ -34,8 +36,10 @@ class DirectionTable(Lags):
     """The half-angle in section: 22.5 by default."""
     vertical_bandwidth: float | None = None
     """The greatest offset across the dip."""
+    tilt: float | None = None
+    """Makes the four tests in the axes of azimuth, dip and this third angle, so that they follow a dipping plane."""
     cone: float | None = None
-    """The half-angle of a true cone, in place of the four tests above."""
+    """The half-angle of a true cone, in place of the four tests."""
     bandwidth: float | None = None
     """The greatest offset from a cone's axis."""
     step: Annotated[list[int], Field(min_length=1, max_length=3)] | None = None

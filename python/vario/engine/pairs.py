@@ -23,6 +23,8 @@ Estimator = str
 
 SUMS = 7
 """Sums over pairs of: 1, the distance, the measure's term, and the centred tail, head and their squares."""
+PAIRS, DISTANCE, TERM = 0, 1, 2
+MEANS, SQUARES = slice(3, 5), slice(5, 7)
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,11 @@ class Cone:
 
 @dataclass(frozen=True)
 class Direction:
+    """With a `tilt`, a box is set in the principal axes of the three angles."""
+
     azimuth: float
     dip: float
+    tilt: float | None
     tolerance: Box | Cone
     lags: EvenLags | LagEdges
 
@@ -180,19 +185,21 @@ def merged(parts: Sequence[PartialSums]) -> Summed:
     return Summed(tiles.sum(axis=0), parts[0].centres)
 
 
-def grid_sums(
-    shape: Sequence[int], columns: Sequence[Floats], variograms: Sequence[Variogram], offsets: Integers
-) -> Summed:
-    """Sums over the pairs of cells that are each of `offsets` apart, by variogram and then offset."""
-    sums, centres = _core.grid_sums(local_runner("Pairs"), shape, columns, variograms, offsets.tolist())
+def grid_sums(shape: Sequence[int], columns: Sequence[Floats], variogram: Variogram, offsets: Integers) -> Summed:
+    """Sums over the pairs of cells that are each of `offsets` apart."""
+    sums, centres = _core.grid_sums(local_runner("Pairs"), shape, columns, [variogram], offsets.tolist())
     return Summed(sums, tuple(centres))
 
 
-def estimates(variogram: Variogram, summed: Summed) -> Estimates:
-    """A variogram's numbers, from its own rows of sums."""
-    centres = (summed.centres[variogram.tail], summed.centres[variogram.head])
-    rows = np.ascontiguousarray(summed.sums).reshape(-1, SUMS)
-    return Estimates(*_core.estimates(variogram.measure, rows, centres).T)
+def median_increments(points: Floats, values: Floats, request: DirectionalRequest) -> Floats:
+    """The exact median of the absolute increments of one column, by direction and then lag."""
+    return _core.median_increments(local_runner("Medians"), points, values, request)
+
+
+def estimates(variogram: Variogram, sums: Floats, centres: Sequence[float]) -> Estimates:
+    """A variogram's numbers, from its own rows of sums and the centres of all the columns."""
+    rows = np.ascontiguousarray(sums).reshape(-1, SUMS)
+    return Estimates(*_core.estimates(variogram.measure, rows, (centres[variogram.tail], centres[variogram.head])).T)
 
 
 def draw_pairs(points: Floats, direction: Direction, lag: int | None, limit: int, seed: int) -> DrawnPairs:

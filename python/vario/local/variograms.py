@@ -16,8 +16,8 @@ from vario.formats.output import PathLike, write_file
 from vario.local.places import MAX_ANCHORS, grid_over
 from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import Curve, Curves
-from vario.variography.directions import Direction, Scope, core_direction, scope_of
-from vario.variography.measures import Measurement
+from vario.variography.directions import Direction, Scope, core_direction, lag_count, scope_of
+from vario.variography.measurement import Measurement
 from vario.variography.scattered import completed_directions, line_of
 
 if TYPE_CHECKING:
@@ -107,6 +107,7 @@ def local_variograms(
     lag: float | None = None,
     lags: int | None = None,
     lag_tolerance: float | None = None,
+    edges: Sequence[float] | None = None,
     directions: Sequence[Direction] | None = None,
     measure: LocalMeasure = "semivariogram",
     standardize: bool = False,
@@ -119,7 +120,10 @@ def local_variograms(
     """
     require_choice("for local variograms, the measure", measure, get_args(LocalMeasure))
     name, places, column = one_variable(coords, values)
-    chosen, bandwidth = completed_directions(directions, lag, lags, lag_tolerance), positive("bandwidth", bandwidth)
+    chosen, bandwidth = (
+        completed_directions(directions, lag, lags, lag_tolerance, edges),
+        positive("bandwidth", bandwidth),
+    )
     if any(direction.down_hole for direction in chosen):
         raise InputError("local variograms have no down-hole direction; use a vertical one, or a single hole")
     if anchors is not None and spacing is not None:
@@ -139,7 +143,7 @@ def local_variograms(
             .reshape(-1, 3)
             .T
         )
-    sizes = [(direction.lags or 0) + 1 for direction in chosen]
+    sizes = [lag_count(direction) for direction in chosen]
     table = np.full((len(sites), len(chosen), max(sizes), 3), np.nan)
     table[:, np.arange(max(sizes)) < np.array(sizes)[:, None]] = rows[:, :3].reshape(len(sites), -1, 3)
     pairs, distance, value = np.nan_to_num(table[..., 0]), table[..., 1].copy(), table[..., 2].copy()

@@ -168,7 +168,8 @@ def curves_section(curves: Sequence[Curve]) -> Section:
     rows: dict[int, list[object]] = {}
     for number, curve in zip(direction_numbers(curves), curves, strict=True):
         given, reach = curve.direction, float(np.nanmax(curve.distance, initial=0.0))
-        lags = [given.lag, given.lag_tolerance] if given else [None, None]
+        lags: list[object] = [given.lag, given.lag_tolerance] if given else [None, None]
+        lags = ["uneven", None] if given and given.edges else lags
         row = [number + 1, heading(curve), *lags, int((curve.pairs > 0).sum()), reach, int(curve.pairs.sum())]
         rows.setdefault(number, row)
     count = len({(curve.tail, curve.head, curve.measure, curve.realization) for curve in curves})

@@ -1,11 +1,14 @@
+"""Directions: which separations count for a curve, and in which lags."""
+
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any, Literal, Self, TypedDict, Unpack
 
 import numpy as np
 
-from vario.base.arrays import Floats, positive, whole
+from vario.base.arrays import ArrayLike, Floats, as_floats, positive, whole
 from vario.base.errors import InputError, warn
 from vario.base.text import brief
 from vario.engine import pairs as engine
@@ -29,6 +32,7 @@ class DirectionOptions(TypedDict, total=False):
     lag: float
     lags: int
     lag_tolerance: float
+    edges: Sequence[float]
 
 
 def unit_vector(azimuth: float, dip: float) -> Floats:
@@ -48,7 +52,9 @@ class Direction:
 
     By default GSLIB's four tests apply, with tolerances of 22.5 (and every azimuth for a vertical direction).
     `cone` replaces them by a true cone, cut off at the radius `bandwidth`. `down_hole` pairs samples of the same
-    hole by their distance along it. `lag`, `lags` and `lag_tolerance` override those of the whole calculation.
+    hole by their distance along it. With a `tilt`, the four tests follow a dipping plane: the azimuth tolerance and
+    horizontal bandwidth reach toward the minor axis of the three angles, and the other two toward the third axis.
+    `lag`, `lags` and `lag_tolerance`, or `edges`, override those of the whole calculation.
     """
 
     azimuth: float = 0.0
@@ -63,9 +69,11 @@ class Direction:
     lag: float | None = None
     lags: int | None = None
     lag_tolerance: float | None = None
+    edges: Sequence[float] | None = None
+    tilt: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("azimuth", "dip"):
+        for name in ("azimuth", "dip") if self.tilt is None else ("azimuth", "dip", "tilt"):
             if not isinstance(angle := getattr(self, name), Real) or not math.isfinite(angle):
                 raise InputError(f"{name} is {angle!r}; give degrees")
         if abs(self.dip) > 90:
@@ -75,12 +83,15 @@ class Direction:
             if (width := getattr(self, name)) is not None and not (isinstance(width, Real) and float(width) >= 0):
                 raise InputError(f"{name} is {width!r}; give 0 or more")
         boxed = [name for name in box if getattr(self, name) not in (None, math.inf)]
+        boxed += [] if self.tilt is None else ["tilt"]
         if self.cone is not None and boxed:
             raise InputError(f"a direction has both cone and {boxed[0]}; a cone takes only `bandwidth`")
         if self.cone is None and self.bandwidth != math.inf:
             raise InputError("bandwidth needs `cone`; otherwise give horizontal_bandwidth and vertical_bandwidth")
         if self.down_hole and (boxed or self.cone is not None or self.azimuth or self.dip):
             raise InputError("a down-hole direction follows the holes; give it lags only")
+        if self.edges is not None:
+            vars(self)["edges"] = _checked_edges(self.edges, self.lag, self.lags, self.lag_tolerance)
 
     @classmethod
     def omnidirectional(cls, **options: Unpack[DirectionOptions]) -> Self:
@@ -120,29 +131,68 @@ class Direction:
         return f"Direction({', '.join(given)})"
 
 
-def completed(direction: Direction, lag: float | None, lags: int | None, lag_tolerance: float | None) -> Direction:
-    """The direction with every default filled in."""
+def _checked_edges(edges: ArrayLike, *even_lags: float | None) -> tuple[float, ...]:
+    if any(option is not None for option in even_lags):
+        raise InputError("edges takes the place of lag, lags and lag_tolerance; give one or the other")
+    distances = as_floats(edges, "edges")
+    rising = distances.ndim == 1 and np.isfinite(distances).all() and (np.diff(distances) > 0).all()
+    if not rising or not 2 <= len(distances) <= MAX_LAGS + 1 or distances[0] < 0:
+        raise InputError(f"edges is {edges!r:.80}; give 2 to {MAX_LAGS + 1:,} rising distances, such as [0, 10, 30]")
+    return tuple(distances.tolist())
+
+
+def completed(
+    direction: Direction, lag: float | None, lags: int | None, lag_tolerance: float | None, edges: ArrayLike = None
+) -> Direction:
+    """The direction with every default filled in. It has either `edges`, or the three keys of even lags."""
     if not isinstance(direction, Direction):
         raise InputError(f"directions holds {direction!r}; give vario.Direction objects")
+    return _with_tolerances(_with_lags(direction, lag, lags, lag_tolerance, edges))
+
+
+def _with_lags(
+    direction: Direction, lag: float | None, lags: int | None, lag_tolerance: float | None, edges: ArrayLike
+) -> Direction:
+    edges = None if edges is None else _checked_edges(edges, lag, lags, lag_tolerance)
+    if direction.edges is not None:
+        return direction
+    if edges is not None and (direction.lag, direction.lags, direction.lag_tolerance) == (None, None, None):
+        return replace(direction, edges=edges)
     spacing = lag if direction.lag is None else direction.lag
     count = lags if direction.lags is None else direction.lags
     if spacing is None or count is None:
-        raise InputError("lag and lags are needed, for the whole calculation or in each direction")
+        raise InputError("lag and lags are needed, or edges, for the whole calculation or in each direction")
     spacing, count = positive("lag", spacing), whole("lags", count, 0, MAX_LAGS)
     tolerance = lag_tolerance if direction.lag_tolerance is None else direction.lag_tolerance
     tolerance = 0.5 * spacing if tolerance is None else positive("lag_tolerance", tolerance)
-    filled = replace(direction, lag=spacing, lags=count, lag_tolerance=tolerance)
-    if filled.cone is not None or filled.down_hole:
-        return filled
-    in_plan = filled.azimuth_tolerance
-    in_plan = (180.0 if abs(filled.dip) == 90 else 22.5) if in_plan is None else in_plan
-    if abs(filled.dip) > 45 and in_plan < 90:
+    return replace(direction, lag=spacing, lags=count, lag_tolerance=tolerance)
+
+
+def _with_tolerances(direction: Direction) -> Direction:
+    if direction.cone is not None or direction.down_hole:
+        return direction
+    steepness = abs(direction.dip) if direction.tilt is None else 0.0
+    in_plan = direction.azimuth_tolerance
+    in_plan = (180.0 if steepness == 90 else 22.5) if in_plan is None else in_plan
+    if steepness > 45 and in_plan < 90:
         warn(
-            f"a dip of {brief(float(filled.dip))} with an azimuth tolerance under 90 loses pairs, because that test "
+            f"a dip of {brief(float(direction.dip))} with an azimuth tolerance under 90 loses pairs, because that test "
             "is made in plan; use `cone`, or azimuth_tolerance = 90"
         )
-    in_section = 22.5 if filled.dip_tolerance is None else filled.dip_tolerance
-    return replace(filled, azimuth_tolerance=in_plan, dip_tolerance=in_section)
+    in_section = 22.5 if direction.dip_tolerance is None else direction.dip_tolerance
+    return replace(direction, azimuth_tolerance=in_plan, dip_tolerance=in_section)
+
+
+def lag_count(direction: Direction) -> int:
+    """How many points a completed direction has."""
+    return (direction.lags or 0) + 1 if direction.edges is None else len(direction.edges) - 1
+
+
+def reach_of(direction: Direction) -> float:
+    """The longest distance in the lags of a completed direction."""
+    if direction.edges is not None:
+        return direction.edges[-1]
+    return (direction.lag or 0) * (direction.lags or 0) + (direction.lag_tolerance or 0)
 
 
 def scope_of(direction: Direction, dimensions: int = 3) -> Scope:
@@ -154,7 +204,7 @@ def scope_of(direction: Direction, dimensions: int = 3) -> Scope:
         return "directional"
     if (direction.dip_tolerance or 0) >= 90 or (dimensions < 3 and direction.dip == 0):
         return "omnidirectional"
-    return "omnihorizontal" if direction.dip == 0 else "directional"
+    return "omnihorizontal" if direction.dip == 0 and not direction.tilt else "directional"
 
 
 def core_direction(direction: Direction) -> engine.Direction:
@@ -169,5 +219,7 @@ def core_direction(direction: Direction) -> engine.Direction:
             dip=float(direction.dip_tolerance or 0),
             vertical_bandwidth=float(direction.vertical_bandwidth),
         )
-    lags = engine.EvenLags(direction.lag or 0.0, direction.lags or 0, direction.lag_tolerance or 0.0)
-    return engine.Direction(float(direction.azimuth), float(direction.dip), tolerance, lags)
+    even = engine.EvenLags(direction.lag or 0.0, direction.lags or 0, direction.lag_tolerance or 0.0)
+    lags = even if direction.edges is None else engine.LagEdges(tuple(direction.edges))
+    tilt = None if direction.tilt is None else float(direction.tilt)
+    return engine.Direction(float(direction.azimuth), float(direction.dip), tilt, tolerance, lags)

@@ -12,10 +12,13 @@ from vario.engine import pairs as engine
 from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import Curves
 from vario.variography.directions import MAX_DIRECTIONS, MAX_LAGS, angles_along
-from vario.variography.measures import Measurement, MeasureOptions, estimates
+from vario.variography.measurement import Measurement
+from vario.variography.measures import MeasureOptions
 from vario.variography.scattered import curve_from
 
 MAX_CELLS = 500_000_000
+MAX_OFFSETS = 200_000
+LONGEST_STEP = 1e9
 
 
 def as_grids(values: ArrayLike, realizations: bool = False) -> tuple[list[int], list[dict[str, Floats]]]:
@@ -66,49 +69,71 @@ def experimental_grid(
     """
     shape, grids = as_grids(values, realizations)
     cell = np.array([positive("spacing", size) for size in per_axis("spacing", spacing, len(shape), 1.0)])
-    moves = as_floats(np.eye(len(shape))[np.array(shape) > 1] if steps is None else steps, "steps")
-    whole_steps = moves.ndim == 2 and 1 <= moves.shape[1] <= 3 and (np.abs(moves) < 1e9).all() and not (moves % 1).any()
-    if not whole_steps or not moves.any(axis=1).all() or not 0 < len(moves) <= MAX_DIRECTIONS:
-        raise InputError(f"steps is {steps!r}; give rows of whole cells such as [1, 0, 0], none all zero")
-    moves = np.pad(moves, [(0, 0), (0, 3 - moves.shape[1])])
+    moves = _checked_steps(np.eye(len(shape))[np.array(shape) > 1] if steps is None else steps)
     multiples = np.arange(whole("lags", lags, 1, MAX_LAGS) + 1)
-    whole("lags x steps", lags * len(moves), 1, 200_000)
+    whole("lags x steps", lags * len(moves), 1, MAX_OFFSETS)
+    gslib = what.get("convention") == "gslib"
     # gam reads the tail variable at the end of the step.
-    sense = -1 if what.get("convention") == "gslib" else 1
-    offsets = (sense * moves[:, None] * multiples[:, None]).astype(np.int64).reshape(-1, 3)
+    offsets = ((-1 if gslib else 1) * moves[:, None] * multiples[:, None]).reshape(-1, 3)
+    full_shape = [*shape, 1, 1][:3]
     curves = []
     for number, variables in enumerate(grids, 1):
         measurement = Measurement(variables, what)
-        with running(threads):
-            total = engine.grid_sums([*shape, 1, 1][:3], measurement.columns, measurement.core(), offsets)
-            sums, centres = total.sums, total.centres
-            if sense == -1:
-                _take_means_at_one_end(sums, centres, [*shape, 1, 1][:3], measurement, offsets)
-        blocks = sums.reshape(len(measurement.planned), len(moves), lags + 1, 7)
-        blocks[:, :, 0] = 0.0
-        for planned, block in zip(measurement.planned, blocks, strict=True):
-            for move, own in zip(moves * cell, block, strict=True):
-                rows = estimates(planned, own, centres)
-                rows[:, 1] += multiples * np.linalg.norm(move)
-                curves.append(
-                    curve_from(planned, rows, *angles_along(move), realization=number if realizations else None)
-                )
-    if sense == 1 and not any(curve.pairs.any() for curve in curves):
+        for planned in measurement.planned:
+            with running(threads):
+                total = offset_sums(full_shape, measurement.columns, planned.variogram, offsets)
+                if gslib and planned.variogram.measure == "cross_semivariogram":
+                    _take_means_at_one_end(total, full_shape, measurement.columns, planned.variogram, offsets)
+            for move, sums in zip(moves * cell, np.split(total.sums, len(moves)), strict=True):
+                sums[0] = 0.0
+                found = planned.estimates(sums, total.centres)
+                found = found._replace(distance=found.distance + multiples * np.linalg.norm(move))
+                realization = number if realizations else None
+                curves.append(curve_from(planned, found, *angles_along(move), realization=realization))
+    if not gslib and not any(curve.pairs.any() for curve in curves):
         raise InputError(f"there are no pairs within the lags on a grid of shape {tuple(shape)}; check the steps")
     return Curves(curves)
 
 
+def _checked_steps(steps: ArrayLike) -> Integers:
+    """Rows of whole cells along x, y and z."""
+    moves = as_floats(steps, "steps")
+    well_shaped = moves.ndim == 2 and 1 <= moves.shape[1] <= 3 and 0 < len(moves) <= MAX_DIRECTIONS
+    if not (well_shaped and (np.abs(moves) < LONGEST_STEP).all() and not (moves % 1).any() and moves.any(axis=1).all()):
+        raise InputError(f"steps is {steps!r}; give rows of whole cells such as [1, 0, 0], none all zero")
+    return np.pad(moves, [(0, 0), (0, 3 - moves.shape[1])]).astype(np.int64)
+
+
+def offset_sums(
+    shape: Sequence[int], columns: Sequence[Floats], variogram: engine.Variogram, offsets: Integers
+) -> engine.Summed:
+    """A row of sums for each offset between cells. Columns run x fastest."""
+    total = engine.grid_sums(shape, columns, variogram, offsets)
+    if variogram.measure == "dowd":
+        cells = columns[variogram.tail].reshape(shape, order="F")
+        for offset, sums in zip(offsets, total.sums, strict=True):
+            if sums[engine.PAIRS] > 0:
+                sums[engine.TERM] = sums[engine.PAIRS] * _median_increment(cells, offset)
+    return total
+
+
+def _median_increment(cells: Floats, offset: Integers) -> float:
+    def overlap(shifts: Integers) -> Floats:
+        return cells[tuple(slice(shift, None) if shift >= 0 else slice(shift) for shift in shifts)]
+
+    return float(np.nanmedian(np.abs(overlap(offset) - overlap(-offset))))
+
+
 def _take_means_at_one_end(
-    sums: Floats, centres: Sequence[float], shape: list[int], measurement: Measurement, offsets: Integers
+    total: engine.Summed, shape: list[int], columns: Sequence[Floats], variogram: engine.Variogram, offsets: Integers
 ) -> None:
     """For a cross semivariogram, gam averages each variable over its own end of the step, not over both."""
-    for planned, block in zip(measurement.planned, np.split(sums, len(measurement.planned)), strict=True):
-        if planned.core.measure == "cross_semivariogram":
-            ends = [planned.core.tail, planned.core.head]
-            tail, head = (measurement.columns[end] for end in ends)
-            # Adding zero times the other leaves only the cells that have both.
-            shared = [tail + 0 * head, head + 0 * tail]
-            total = engine.grid_sums(shape, shared, [engine.Variogram("covariance", 0, 1)], offsets)
-            own, shift = total.sums, np.subtract(total.centres, [centres[end] for end in ends])
-            block[:, 5:] = own[:, 5:] + 2 * shift * own[:, 3:5] + shift**2 * own[:, :1]
-            block[:, 3:5] = own[:, 3:5] + shift * own[:, :1]
+    tail, head = columns[variogram.tail], columns[variogram.head]
+    lacks_either = np.isnan(tail) | np.isnan(head)
+    shared = [np.where(lacks_either, np.nan, column) for column in (tail, head)]
+    one_ended = engine.grid_sums(shape, shared, engine.Variogram("covariance", 0, 1), offsets)
+    # Those sums are about the centres of the shared cells.
+    shift = np.subtract(one_ended.centres, [total.centres[variogram.tail], total.centres[variogram.head]])
+    pairs, means, squares = (one_ended.sums[:, part] for part in ([engine.PAIRS], engine.MEANS, engine.SQUARES))
+    total.sums[:, engine.MEANS] = means + shift * pairs
+    total.sums[:, engine.SQUARES] = squares + 2 * shift * means + shift**2 * pairs

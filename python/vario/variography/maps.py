@@ -14,8 +14,9 @@ from vario.formats.output import PathLike, csv_text, write_file
 from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import MOMENTS
 from vario.variography.fourier import PRODUCT_MEASURES, fourier_sums
-from vario.variography.grids import as_grids, per_axis
-from vario.variography.measures import Measure, Measurement, MeasureOptions, Planned, estimates
+from vario.variography.grids import as_grids, offset_sums, per_axis
+from vario.variography.measurement import Measurement, Planned
+from vario.variography.measures import Measure, MeasureOptions
 from vario.variography.summing import summed
 
 MAX_MAP_CELLS = 5_000_000
@@ -70,6 +71,8 @@ def scattered_maps(
     for name, column in variables.items():
         warn_of_missing_codes(name, column)
     measurement, points, maps = Measurement(variables, what), in_space(places), []
+    if any(planned.measure == "dowd" for planned in measurement.planned):
+        raise InputError("a map of scattered samples has no measure 'dowd'; 'cressie_hawkins' is robust too")
     # An axis along which the samples do not differ must not widen the search.
     searched = [
         size if np.ptp(axis) > 0 or count else min(sizes)
@@ -77,16 +80,15 @@ def scattered_maps(
     ]
     for planned in measurement.planned:
         request = engine.MapRequest(
-            variogram=planned.core,
+            variogram=planned.variogram,
             cell=tuple(searched),
             lags=tuple(counts),
             convention=measurement.convention,
             simd=engine.chosen_simd_level(),
         )
         total = summed(points, measurement.columns, request, client)
-        sums, centres = total.sums, total.centres
-        shape = [2 * count + 1 for count in counts[::-1]]
-        maps.append(_map_of(planned, sums.reshape(*shape, 7).transpose(2, 1, 0, 3), centres, sizes, min_pairs))
+        by_xyz = total.sums.reshape(*_shape_of(counts[::-1]), engine.SUMS).transpose(2, 1, 0, 3)
+        maps.append(_map_of(planned, by_xyz, total.centres, sizes, min_pairs))
     if not any(one.pairs.any() for one in maps):
         raise InputError("there are no pairs within the map; check the units of `cell`, and widen it or add lags")
     return maps
@@ -97,39 +99,60 @@ def grid_maps(
 ) -> list[MapCells]:
     given, grids = as_grids(values, realizations)
     sizes, counts = _cells_and_lags(spacing, lags, len(given))
-    # Realizations lie side by side along z, kept apart by missing cells where the map reaches that way.
     nx, ny, nz = [*given, 1, 1][:3]
     reach = [min(count, cells - 1) for count, cells in zip(counts, (nx, ny, nz), strict=True)]
+    # Realizations lie side by side along z, kept apart by missing cells where the map reaches that way.
     gap = np.full(nx * ny * reach[2], np.nan)
     stacked = {name: np.concatenate([part for grid in grids for part in (gap, grid[name])][1:]) for name in grids[0]}
     shape = (nx, ny, len(grids) * (nz + reach[2]) - reach[2])
     measurement, maps = Measurement(stacked, what), []
-    cubes = [column.reshape(shape, order="F") for column in measurement.columns]
     for planned in measurement.planned:
-        tail, head, measure = planned.core.tail, planned.core.head, planned.core.measure
-        if measure in PRODUCT_MEASURES:
-            sums, own = fourier_sums(cubes[tail], cubes[head], measure, reach)
-            centres = [own[at == head] for at in range(len(cubes))]
-        else:
-            offsets = np.indices([2 * lag + 1 for lag in reach]).reshape(3, -1).T - reach
-            total = engine.grid_sums(shape, measurement.columns, [planned.core], offsets)
-            sums, centres = total.sums.reshape(*(2 * lag + 1 for lag in reach), 7), list(total.centres)
+        sums, centres = _sums_by_offset(shape, measurement.columns, planned.variogram, reach)
         if measurement.convention == "native":
             sums[tuple(reach)] = 0.0
-        beyond = [(count - lag, count - lag) for count, lag in zip(counts, reach, strict=True)]
-        sums = sums if counts == reach else np.pad(sums, [*beyond, (0, 0)])
+        if counts != reach:
+            beyond = [(count - lag, count - lag) for count, lag in zip(counts, reach, strict=True)]
+            sums = np.pad(sums, [*beyond, (0, 0)])
         maps.append(_map_of(planned, sums, centres, sizes, min_pairs))
     return maps
+
+
+def _shape_of(lags: Sequence[int]) -> list[int]:
+    return [2 * lag + 1 for lag in lags]
+
+
+def _sums_by_offset(
+    shape: Sequence[int], columns: Sequence[Floats], variogram: engine.Variogram, lags: list[int]
+) -> tuple[Floats, Sequence[float]]:
+    """The sums of a grid for every offset within `lags`, indexed [x, y, z], and the columns' centres."""
+    if variogram.measure in PRODUCT_MEASURES:
+        grids = [column.reshape(shape, order="F") for column in columns]
+        sums, (tail_centre, head_centre) = fourier_sums(
+            grids[variogram.tail], grids[variogram.head], variogram.measure, lags
+        )
+        return sums, [head_centre if at == variogram.head else tail_centre for at in range(len(columns))]
+    offsets = np.indices(_shape_of(lags)).reshape(3, -1).T - lags
+    total = offset_sums(shape, columns, variogram, offsets)
+    return total.sums.reshape(*_shape_of(lags), engine.SUMS), total.centres
 
 
 def _map_of(
     planned: Planned, sums: Floats, centres: Sequence[float], cell: Sequence[float], min_pairs: int
 ) -> MapCells:
-    rows = estimates(planned, sums.reshape(-1, 7), centres)
-    rows[rows[:, 0] < whole("min_pairs", min_pairs, 0, 2**62), 2:] = np.nan
-    pairs, _, *columns = (column.reshape(sums.shape[:3]) for column in rows.T)
-    names = (planned.tail, planned.head, planned.measure, planned.variance)
-    return MapCells(*names, tuple(cell), np.rint(pairs).astype(np.int64), *columns)
+    found, shape = planned.estimates(sums, centres), sums.shape[:3]
+    too_few = found.pairs < whole("min_pairs", min_pairs, 0, 2**62)
+    numbers = {name: getattr(found, name) for name in ("value", *MOMENTS)}
+    for column in numbers.values():
+        column[too_few] = np.nan
+    return MapCells(
+        tail=planned.tail,
+        head=planned.head,
+        measure=planned.measure,
+        variance=planned.variance,
+        cell=tuple(cell),
+        pairs=np.rint(found.pairs).astype(np.int64).reshape(shape),
+        **{name: column.reshape(shape) for name, column in numbers.items()},
+    )
 
 
 def map_csv(maps: Sequence[MapCells]) -> str:

@@ -1,15 +1,14 @@
-"""The measures by name: which columns each one reads, and how its sums become a curve's numbers."""
+"""The measures of spatial continuity by name, and the variograms that a set of options asks for."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
-from typing import Any, Literal, TypedDict, get_args
+from typing import Literal, TypedDict, get_args
 
 import numpy as np
 
 from vario.base.arrays import Floats, as_floats
 from vario.base.errors import InputError, require_choice, warn
-from vario.engine import pairs as engine
 
 Measure = Literal[
     "semivariogram",
@@ -24,6 +23,7 @@ Measure = Literal[
     "log_semivariogram",
     "madogram",
     "cressie_hawkins",
+    "dowd",
     "indicator",
     "categorical",
 ]
@@ -31,7 +31,45 @@ MEASURES: tuple[Measure, ...] = get_args(Measure)
 Convention = Literal["native", "gslib"]
 
 MAX_VARIABLES = 100
-_WITH_CROSS = {*MEASURES[:7], "indicator", "categorical"}
+LARGEST_EXACT_CODE = 2**53
+"""From here on, neighbouring whole numbers are one floating-point number."""
+
+
+@dataclass(frozen=True)
+class Definition:
+    """How a measure is computed and scaled."""
+
+    estimator: str
+    """The core's estimator."""
+    cross_estimator: str | None = None
+    """That of two variables, if they get a cross variogram without being listed in `statistics`."""
+    variance_power: float = 1.0
+    """The measure has the units of a variance to this power."""
+    has_sill: bool = True
+    """Whether the variance, in the measure's units, is the level to compare it with."""
+
+
+_OF_INCREMENTS = Definition("semivariogram", "cross_semivariogram")
+_COVARIANCE = Definition("covariance", "covariance")
+_CORRELOGRAM = Definition("correlogram", "correlogram", variance_power=0.0)
+
+DEFINITIONS: dict[Measure, Definition] = {
+    "semivariogram": _OF_INCREMENTS,
+    "cross_semivariogram": Definition("cross_semivariogram", "cross_semivariogram"),
+    "pseudo_cross_semivariogram": Definition("semivariogram", "semivariogram"),
+    "covariance": _COVARIANCE,
+    "inverted_covariance": _COVARIANCE,
+    "correlogram": _CORRELOGRAM,
+    "inverted_correlogram": _CORRELOGRAM,
+    "general_relative": Definition("general_relative", variance_power=0.0, has_sill=False),
+    "pairwise_relative": Definition("pairwise_relative", variance_power=0.0, has_sill=False),
+    "log_semivariogram": Definition("semivariogram"),
+    "madogram": Definition("madogram", variance_power=0.5, has_sill=False),
+    "cressie_hawkins": Definition("cressie_hawkins"),
+    "dowd": Definition("dowd"),
+    "indicator": _OF_INCREMENTS,
+    "categorical": _OF_INCREMENTS,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,180 +101,53 @@ class MeasureOptions(TypedDict, total=False):
     convention: Convention
 
 
-@dataclass(frozen=True)
-class Planned:
-    """A statistic with its columns found."""
-
-    measure: Measure
-    core: engine.Variogram
-    tail: str
-    head: str
-    cutoff: float | None
-    divisor: float
-    variance: float | None
-    variances: tuple[float, float] | None = None
-    """Those of all tails and heads, where they replace each lag's own, as in GSLIB's inverted covariance."""
-
-
-class Measurement:
-    """The columns that some statistics read, each derived once."""
-
-    def __init__(self, variables: Mapping[str, Floats], options: MeasureOptions) -> None:
-        for name in options:
-            require_choice("the option", name, MeasureOptions.__annotations__)
-        self.convention = options.get("convention", "native")
-        require_choice("the convention", self.convention, get_args(Convention))
-        if len(variables) > MAX_VARIABLES:
-            raise InputError(f"there are {len(variables)} variables; give at most {MAX_VARIABLES}")
-        self._variables, self._standardize = variables, options.get("standardize", False)
-        self._places: dict[str, int] = {}
-        self._variances: list[float] = []
-        self.columns: list[Floats] = []
-        statistics = options.get("statistics") or _statistics(variables, options)
-        if not all(isinstance(statistic, Statistic) for statistic in statistics):
-            raise InputError(f"statistics is {statistics!r:.80}; give a list of vario.Statistic")
-        self.planned = [planned for statistic in statistics if (planned := self._plan(statistic))]
-        if not self.planned:
-            raise InputError("every indicator is constant; choose thresholds or categories that split the values")
-
-    def core(self) -> tuple[engine.Variogram, ...]:
-        return tuple(planned.core for planned in self.planned)
-
-    def _plan(self, statistic: Statistic) -> Planned | None:
-        measure, gslib = statistic.measure, self.convention == "gslib"
-        require_choice("the measure", measure, MEASURES)
-        head_cutoff = statistic.cutoff if statistic.head_cutoff is None else statistic.head_cutoff
-        tail = self._column(statistic.tail, measure, statistic.cutoff)
-        head = self._column(statistic.head or statistic.tail, measure, head_cutoff)
-        i, j = self._places[tail], self._places[head]
-        for label in (tail, head):
-            if self._variances[self._places[label]] > 0:
-                continue
-            if statistic.cutoff is None and not gslib:
-                raise InputError(f"{label!r} is constant, so it has no variogram; check the column, `trim` and `where`")
-            warn(f"{label!r} is the same at every sample" + ("" if gslib else ", so this indicator is left out"))
-            if not gslib:
-                return None
-        core = measure.removeprefix("inverted_")
-        if measure in ("semivariogram", "indicator", "categorical"):
-            core = "semivariogram" if i == j else "cross_semivariogram"
-        elif measure in ("pseudo_cross_semivariogram", "log_semivariogram"):
-            core = "semivariogram"
-        scale = float(np.sqrt(self._variances[i]) * np.sqrt(self._variances[j])) or 1.0
-        divisor = {"correlogram": 1.0, "general_relative": 1.0, "pairwise_relative": 1.0, "madogram": scale**0.5}.get(
-            core, scale
-        )
-        if not self._standardize or (
-            gslib and not (core == "semivariogram" and i == j and measure != "log_semivariogram")
-        ):
-            divisor = 1.0
-        variance: float | None = self._variances[i] if i == j else self._covariance(tail, head, core)
-        if (
-            variance is None
-            or measure in ("general_relative", "pairwise_relative", "madogram")
-            or (core == "semivariogram" and i != j)
-        ):
-            variance = None
-        else:
-            variance /= scale if core == "correlogram" else divisor
-        overall = (self._variances[i], self._variances[j]) if gslib and measure == "inverted_covariance" else None
-        return Planned(measure, engine.Variogram(core, i, j), tail, head, statistic.cutoff, divisor, variance, overall)
-
-    def _covariance(self, tail: str, head: str, core: str) -> float | None:
-        a, b = (self.columns[self._places[label]] for label in (tail, head))
-        both = ~(np.isnan(a) | np.isnan(b))
-        if both.sum() >= 2:
-            a, b = (a, b) if both.all() else (a[both], b[both])
-            return float(np.mean((a - a.mean()) * (b - b.mean())))
-        if core == "cross_semivariogram":
-            warn(f"{tail!r} and {head!r} have no shared locations, so their cross variogram has no pairs")
-        return None
-
-    def _column(self, name: str, measure: Measure, cutoff: float | None) -> str:
-        """Derives a column if it is new, and returns its label."""
-        require_choice("the variable", name, self._variables)
-        if (cutoff is None) == (measure in ("indicator", "categorical")):
-            raise InputError(
-                f"the measure {measure!r} has cutoff {cutoff}; indicator and categorical need one, others none"
-            )
-        gslib = self.convention == "gslib"
-        relation = "=" if measure == "categorical" else ">=" if gslib else "<="
-        label = (
-            f"ln({name})"
-            if measure == "log_semivariogram"
-            else name
-            if cutoff is None
-            else f"{name} {relation} {cutoff:.10g}"
-        )
-        if label in self._places:
-            return label
-        column = values = self._variables[name]
-        if measure == "log_semivariogram":
-            column = np.log(np.where(values > 0, values, np.nan))
-            if skipped := int((values <= 0).sum()):
-                warn(f"{name!r} has {skipped:,} values of 0 or less, which the variogram of logarithms skips")
-        elif cutoff is not None:
-            if measure == "categorical":
-                inside = np.floor(values + 0.5) == np.floor(cutoff + 0.5) if gslib else values == cutoff
-            else:
-                inside = values >= cutoff if gslib else values <= cutoff
-            column = np.where(np.isnan(values), np.nan, inside)
-        missing = np.isnan(column)
-        present = column[~missing] if missing.any() else column
-        if len(present) < 2:
-            raise InputError(
-                f"{label!r} has {len(present)} usable values and needs at least 2; check `trim` and `where`"
-            )
-        low, high = present.min(), present.max()
-        if max(-low, high) > 1e70:
-            raise InputError(f"{label!r} holds {max(low, high, key=abs):g}; `trim` it if it marks a missing value")
-        self._places[label] = len(self.columns)
-        self.columns.append(column)
-        self._variances.append(float(present.var()) if low < high else 0.0)
-        return label
-
-
-def estimates(planned: Planned, sums: Floats, centres: Sequence[float]) -> Floats:
-    """Rows of pairs, distance, value, and the means and variances of tail and head, from the core's sums."""
-    rows = np.column_stack(engine.estimates(planned.core, engine.Summed(sums, tuple(centres))))
-    if planned.variances is not None:
-        rows[rows[:, 0] > 0, 5:] = planned.variances
-    if planned.measure == "inverted_covariance":
-        rows[:, 2] = np.sqrt(rows[:, 5] * rows[:, 6]) - rows[:, 2]
-    elif planned.measure == "inverted_correlogram":
-        rows[:, 2] = 1 - rows[:, 2]
-    rows[:, 2] /= planned.divisor
-    return rows
-
-
-def _statistics(variables: Mapping[str, Floats], options: MeasureOptions) -> list[Statistic]:
+def statistics_of(variables: Mapping[str, Floats], options: MeasureOptions) -> list[Statistic]:
+    """The variograms that the options ask for."""
+    if listed := options.get("statistics"):
+        if not all(isinstance(statistic, Statistic) for statistic in listed):
+            raise InputError(f"statistics is {listed!r:.80}; give a list of vario.Statistic")
+        return list(listed)
     given = options.get("measure", "semivariogram")
     measures: list[Measure] = [given] if isinstance(given, str) else list(given)
-    cuts: dict[str, Any] = {key: options.get(key) for key in ("thresholds", "quantiles", "categories")}
-    cuts = {key: as_floats(values, key).ravel() for key, values in cuts.items() if values is not None}
-    if not cuts:
-        pairs = list(combinations_with_replacement(variables, 2))
-        return [
-            Statistic(tail=tail, head=head, measure=measure)
-            for measure in measures
-            for tail, head in pairs
-            if tail == head or (measure in _WITH_CROSS and options.get("cross") is not False)
-        ]
-    (kind, cutoffs), (name, values) = next(iter(cuts.items())), next(iter(variables.items()))
-    if len(cuts) > 1 or len(variables) > 1 or not set(measures) <= {"semivariogram", "indicator", "categorical"}:
+    for measure in measures:
+        require_choice("the measure", measure, MEASURES)
+    kinds = [kind for kind in ("thresholds", "quantiles", "categories") if options.get(kind) is not None]
+    if not kinds:
+        return _of_variables(list(variables), measures, cross=options.get("cross") is not False)
+    if len(kinds) > 1 or len(variables) > 1 or not set(measures) <= {"semivariogram", "indicator", "categorical"}:
         raise InputError(
             "indicators take one variable, the semivariogram, and one of thresholds, quantiles and categories"
         )
-    if not 0 < len(cutoffs) <= MAX_VARIABLES or not np.isfinite(cutoffs).all():
-        raise InputError(f"{kind} is {cutoffs.tolist()[:10]}; give 1 to {MAX_VARIABLES} finite numbers")
+    (kind,), ((name, values),) = kinds, variables.items()
+    cutoffs = _cutoffs(kind, as_floats(options.get(kind), kind).ravel(), values)
+    indicator: Measure = "categorical" if kind == "categories" else "indicator"
+    return [
+        Statistic(tail=name, measure=indicator, cutoff=tail, head_cutoff=head)
+        for tail, head in combinations_with_replacement(cutoffs, 2)
+        if tail == head or options.get("cross")
+    ]
+
+
+def _of_variables(names: list[str], measures: list[Measure], cross: bool) -> list[Statistic]:
+    return [
+        Statistic(tail=tail, head=head, measure=measure)
+        for measure in measures
+        for tail, head in combinations_with_replacement(names, 2)
+        if tail == head or (cross and DEFINITIONS[measure].cross_estimator)
+    ]
+
+
+def _cutoffs(kind: str, given: Floats, values: Floats) -> list[float]:
+    """Distinct categories as they were given, or distinct thresholds in rising order."""
+    if not 0 < len(given) <= MAX_VARIABLES or not np.isfinite(given).all():
+        raise InputError(f"{kind} is {given.tolist()[:10]}; give 1 to {MAX_VARIABLES} finite numbers")
     if kind == "quantiles":
-        if not ((cutoffs > 0) & (cutoffs < 1)).all() or np.isnan(values).all():
-            raise InputError(f"quantiles is {cutoffs.tolist()}; give shares between 0 and 1, of a variable with values")
-        cutoffs = np.nanquantile(values, cutoffs)
-    distinct = list(dict.fromkeys(map(float, cutoffs if kind == "categories" else np.sort(cutoffs))))
-    if len(distinct) < len(cutoffs):
+        if not ((given > 0) & (given < 1)).all() or np.isnan(values).all():
+            raise InputError(f"quantiles is {given.tolist()}; give shares between 0 and 1, of a variable with values")
+        given = np.nanquantile(values, given)
+    if kind == "categories" and np.abs(given).max() >= LARGEST_EXACT_CODE:
+        raise InputError("a category has too many digits to be told from its neighbours; recode it to at most 15")
+    distinct = list(dict.fromkeys(map(float, given if kind == "categories" else np.sort(given))))
+    if len(distinct) < len(given):
         warn(f"the {kind} give only {len(distinct)} distinct cutoffs, so repeats are left out")
-    measure: Measure = "categorical" if kind == "categories" else "indicator"
-    cutoff_pairs = combinations_with_replacement(distinct, 2)
-    wanted = [(tail, head) for tail, head in cutoff_pairs if tail == head or options.get("cross")]
-    return [Statistic(tail=name, measure=measure, cutoff=tail, head_cutoff=head) for tail, head in wanted]
+    return distinct

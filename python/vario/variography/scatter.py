@@ -1,5 +1,6 @@
 """Single pairs: the variogram cloud and h-scatter plots."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,8 @@ from vario.base.errors import InputError
 from vario.base.results import Result
 from vario.base.runtime import DEFAULT_SEED, running
 from vario.engine import pairs as engine
-from vario.variography.directions import Direction, core_direction
+from vario.variography.directions import Direction, core_direction, lag_count, reach_of
+from vario.variography.down_hole import along_straight_holes, straightened
 from vario.variography.scattered import completed_directions
 
 if TYPE_CHECKING:
@@ -56,7 +58,10 @@ def cloud(
     *,
     lag: float | None = None,
     lags: int | None = None,
+    edges: Sequence[float] | None = None,
     direction: Direction | None = None,
+    holes: ArrayLike = None,
+    depths: ArrayLike = None,
     only_lag: int | None = None,
     limit: int = 20_000,
     seed: int = DEFAULT_SEED,
@@ -64,15 +69,17 @@ def cloud(
 ) -> Cloud:
     """At most `limit` pairs, drawn evenly from all within the lags, or from lag number `only_lag`.
 
-    Memory follows `limit`, however many pairs there are.
+    Memory follows `limit`, however many pairs there are. `edges`, `holes` and `depths` are as for `experimental`.
     """
     places, columns = as_samples(coords, values)
-    (chosen,) = completed_directions([direction] if direction else None, lag, lags, None)
-    if len(columns) != 1 or chosen.down_hole:
-        raise InputError("a cloud takes one variable, and a direction that is not down-hole")
+    (chosen,) = completed_directions([direction] if direction else None, lag, lags, None, edges)
+    if len(columns) != 1:
+        raise InputError(f"a cloud takes one variable, not {len(columns)}; give one column")
+    if chosen.down_hole:
+        places, chosen = straightened(places, holes, depths, reach_of(chosen)).points, along_straight_holes(chosen)
     ((name, column),) = columns.items()
     rows = np.flatnonzero(~np.isnan(column))
-    number = None if only_lag is None else whole("the lag of an h-scatter plot", only_lag, 0, chosen.lags or 0)
+    number = None if only_lag is None else whole("the lag of an h-scatter plot", only_lag, 0, lag_count(chosen) - 1)
     limit, seed = whole("limit", limit, 1, MAX_PAIRS), whole("seed", seed, 0, 2**63)
     with running(threads):
         drawn = engine.draw_pairs(in_space(places[rows]), core_direction(chosen), number, limit, seed)

@@ -17,8 +17,8 @@ mod _core {
     use crate::kriging::cross_validate;
     #[pymodule_export]
     use crate::pairs::{
-        cloud, directional_sums, estimates, grid_sums, kernel_sums, local_variograms, map_sums, neighbourhoods,
-        simd_levels,
+        cloud, directional_sums, estimates, grid_sums, kernel_sums, local_variograms, map_sums, median_increments,
+        neighbourhoods, simd_levels,
     };
 
     #[pymodule_export]

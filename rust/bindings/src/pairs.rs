@@ -73,6 +73,17 @@ pub fn map_sums<'py>(
 }
 
 #[pyfunction]
+pub fn median_increments<'py>(
+    runner: Runner,
+    points: Table<'py>,
+    values: Column,
+    plan: Plain<Plan>,
+) -> PyResult<NewColumn<'py>> {
+    let (py, points, values) = (points.py(), rows(&points)?, values.as_slice()?);
+    Ok(runner.run(|control| estimator::median_increments(points, values, &plan.0, control))?.into_pyarray(py))
+}
+
+#[pyfunction]
 pub fn estimates<'py>(measure: Plain<Measure>, sums: Table<'py>, centres: [f64; 2]) -> PyResult<NewTable<'py>> {
     let estimates: Vec<_> = rows::<Sums>(&sums)?.iter().map(|sums| measure.0.estimate(sums, centres)).collect();
     table(sums.py(), estimates)

@@ -95,8 +95,7 @@ impl<S: Lanes> Sink for Lottery<'_, S> {
         if batch.last < wanted.start || batch.first >= wanted.end {
             return;
         }
-        let low = wanted.start.checked_sub(1).map_or(-1.0, |edge| segments.squared_edges[edge]);
-        let high = segments.squared_edges[wanted.end - 1];
+        let (low, high) = segments.squared_span(&wanted);
         self.selection.select(batch);
         self.selection.gather_forward(batch, &[], &mut self.forward);
         let mut pairs = self.selection.squared.numbers().iter().zip(self.forward.numbers());

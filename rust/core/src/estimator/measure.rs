@@ -20,6 +20,9 @@ pub enum Measure {
     Madogram,
     /// `mean(|t - h|^0.5)^4 / (2 (0.457 + 0.494 / pairs))`.
     CressieHawkins,
+    /// `2.198 median(|t - h|)^2 / 2`. A median is no sum: before the estimate, the sum of the terms must be replaced
+    /// by the pairs times [`median_increments`](super::median_increments).
+    Dowd,
 }
 
 /// A measure between two columns of values.
@@ -70,6 +73,7 @@ impl Measure {
             Self::Covariance => term - tail * head,
             Self::Correlogram => ratio(term - tail * head, tail_variance.sqrt() * head_variance.sqrt()),
             Self::GeneralRelative => ratio(term, (0.5 * (tail_mean + head_mean)).powi(2)),
+            Self::Dowd => 0.5 * 2.198 * term * term,
             Self::CressieHawkins => 0.5 * term.powi(4) / (0.457 + 0.494 / pairs),
         };
         Estimate { pairs, distance, value, tail_mean, head_mean, tail_variance, head_variance }

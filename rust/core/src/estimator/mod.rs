@@ -6,6 +6,7 @@ mod directional;
 mod grid;
 mod map;
 mod measure;
+mod median;
 mod streaming;
 mod terms;
 
@@ -14,4 +15,5 @@ pub use directional::{Experiment, Plan};
 pub use grid::grid_sums;
 pub use map::{MapPlan, map_sums};
 pub use measure::{Estimate, Measure, Sums, Variogram};
+pub use median::median_increments;
 pub(crate) use terms::{Columns, Terms};

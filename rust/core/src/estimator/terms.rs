@@ -100,7 +100,8 @@ impl<S: Lanes> Terms<S> {
             GeneralRelative,
             PairwiseRelative,
             Madogram,
-            CressieHawkins
+            CressieHawkins,
+            Dowd
         )
     }
 
@@ -152,7 +153,7 @@ fn term<S: Lanes>(measure: Measure, t: Vector<S>, h: Vector<S>, centres: [Vector
         Measure::PairwiseRelative => {
             t.like(0.0).lt(t + h).select(((t - h) * t.like(2.0)).over(t + h).square(), t.like(f64::NAN))
         }
-        Measure::Madogram => (t - h).abs(),
+        Measure::Madogram | Measure::Dowd => (t - h).abs(),
         Measure::CressieHawkins => (t - h).abs().sqrt(),
     }
 }

@@ -33,6 +33,8 @@ pub enum Tolerance {
 pub struct Direction {
     pub azimuth: f64,
     pub dip: f64,
+    /// With a tilt, "in plan" and "in section" refer to the principal axes of the three angles, not to the vertical.
+    pub tilt: Option<f64>,
     pub tolerance: Tolerance,
     pub lags: Lags,
 }
@@ -41,12 +43,25 @@ impl Direction {
     /// Every separation, with a tolerance of half a lag.
     pub fn omnidirectional(spacing: f64, count: usize) -> Self {
         let tolerance = Tolerance::Cone { cone: 90.0, bandwidth: f64::INFINITY };
-        Self { azimuth: 0.0, dip: 0.0, tolerance, lags: Lags::Even { spacing, count, tolerance: 0.5 * spacing } }
+        Self {
+            azimuth: 0.0,
+            dip: 0.0,
+            tilt: None,
+            tolerance,
+            lags: Lags::Even { spacing, count, tolerance: 0.5 * spacing },
+        }
     }
 
     pub(crate) fn validate(&self, convention: Convention) -> Result<()> {
         self.lags.validate(convention)?;
-        require((self.azimuth + self.dip).is_finite(), "an angle", "not finite", "give degrees")?;
+        let upright = self.tilt.is_none() || convention == Convention::Native;
+        require(upright, "the convention", "GSLIB's", "its directions have no tilt, so drop one of the two")?;
+        require(
+            (self.azimuth + self.dip + self.tilt.unwrap_or(0.0)).is_finite(),
+            "an angle",
+            "not finite",
+            "give degrees",
+        )?;
         let widths = match self.tolerance {
             Tolerance::Box { azimuth, horizontal_bandwidth, dip, vertical_bandwidth } => {
                 [azimuth, horizontal_bandwidth, dip, vertical_bandwidth]

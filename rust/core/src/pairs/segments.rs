@@ -40,6 +40,17 @@ impl Segments {
         usize::from(self.table[cell % CELLS])
     }
 
+    /// The squared distances `(low, high]` of a run of segments.
+    pub fn squared_span(&self, segments: &Range<usize>) -> (f64, f64) {
+        let upper_edge_before = |segment: usize| segment.checked_sub(1).map_or(-1.0, |edge| self.squared_edges[edge]);
+        (upper_edge_before(segments.start), upper_edge_before(segments.end))
+    }
+
+    /// The lags that hold any segment from `first` to `last`.
+    pub fn lags_meeting(&self, first: usize, last: usize) -> Range<usize> {
+        self.lags.partition_point(|lag| lag.end <= first)..self.lags.partition_point(|lag| lag.start <= last)
+    }
+
     pub fn containing(&self, squared: f64) -> usize {
         self.squared_edges[..self.count].partition_point(|&edge| edge < squared)
     }

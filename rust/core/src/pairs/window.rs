@@ -91,9 +91,11 @@ impl Window {
         let wedge = |degrees, bandwidth| Wedge::new(degrees, bandwidth, slack + 2e-12 * reach, reach);
         let (mut frame, tolerances, bandwidths, dip, senseless) = match direction.tolerance {
             Tolerance::Box { azimuth, horizontal_bandwidth, dip, vertical_bandwidth } => {
-                let sine_cosine = sin_cos(direction.dip);
+                let (frame, sine_cosine) = match direction.tilt {
+                    Some(tilt) => (principal_axes([direction.azimuth, direction.dip, tilt]), (0.0, 1.0)),
+                    None => (principal_axes([direction.azimuth, 0.0, 0.0]), sin_cos(direction.dip)),
+                };
                 let flat = sine_cosine.0 == 0.0 || dip >= 90.0 || convention == Convention::Gslib;
-                let frame = principal_axes([direction.azimuth, 0.0, 0.0]);
                 (
                     frame,
                     [azimuth, dip],
