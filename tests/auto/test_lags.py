@@ -113,3 +113,12 @@ def test_odd_layouts():
         chosen(np.zeros((5, 2)))
     with pytest.raises(InputError, match="lag is -1"):
         chosen(scattered(50), lag=-1.0)
+
+
+@pytest.mark.parametrize(("clumps", "members", "others"), [(1, 3000, 120), (30, 25, 0), (4, 400, 100)])
+def test_dense_clumps_do_not_set_the_lag(clumps, members, others):
+    within = np.random.default_rng(1).normal(0, 0.5, (clumps * members, 2))
+    coords = np.vstack([np.repeat(scattered(clumps, seed=2), members, axis=0) + within, scattered(others)])
+    variogram, notes = chosen(coords)
+    assert variogram.edges[1] < 1 and 300 < variogram.edges[-1] < 700
+    assert any("logarithmic" in note for note in notes)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from vario.auto.sampling import Sampling
-from vario.auto.spacing import rounded
 from vario.base.arrays import Floats
 from vario.config.directions import expanded
 from vario.config.variogram import DirectionTable
+from vario.samples.spacing import rounded
 from vario.variography.directions import Direction, angles_along
 
 FEWEST_FOR_ANISOTROPY, FEWEST_HOLES = 200, 30

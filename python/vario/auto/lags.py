@@ -3,15 +3,17 @@
 from typing import TypeVar
 
 from vario.auto.directions import FEWEST_PAIRS, UP, direction_across, direction_along, usual_pairs
-from vario.auto.sampling import FEWEST_LAGS, Sampling, Scale
-from vario.auto.spacing import rounded
+from vario.auto.sampling import Sampling
 from vario.base.arrays import positive, whole
 from vario.base.errors import located
 from vario.base.text import brief
-from vario.config.directions import has_edges
+from vario.config.directions import expanded, has_edges
 from vario.config.variogram import DirectionTable, Lags, Variogram
 from vario.samples.samples import Samples
-from vario.variography.directions import MAX_LAGS, unit_vector
+from vario.samples.spacing import FEWEST_LAGS, Scale, rounded
+from vario.variography.directions import MAX_LAGS, completed, unit_vector
+from vario.variography.survey import Survey, bounded_rows
+from vario.variography.uneven import logarithmic_edges
 
 STRONG_TREND = 0.3
 """As a share of the variance."""
@@ -46,7 +48,7 @@ def choose_lags(samples: Samples, variogram: Variogram) -> tuple[Variogram, list
     if sampling.affordable < 0.5:
         notes.append("With so many samples the lags are kept short, to save time; `data.subsample` reaches further.")
     if (trend := sampling.trend()) > STRONG_TREND:
-        notes.append(f"A linear trend explains {trend:.0%} of the variance, so the variogram may rise past its sill.")
+        notes.append(f"A linear trend explains {trend:.0%} of the variance; `model.trend = 1` takes it out.")
     return variogram, notes
 
 
@@ -90,6 +92,10 @@ def _with_directions(variogram: Variogram, sampling: Sampling, notes: list[str])
     across = direction_across(sampling, lag, lags, along[0].lag if along and steep else None)
     # An omnidirectional curve has no place beside a directional one: the fit could not give it a direction.
     chosen = [across, along] if along and across[0].preset != "omnidirectional" else [across]
+    even = variogram.lags is not None or variogram.lag_tolerance is not None
+    if not even and len(chosen) == 1 and (edges := _logarithmic(sampling, across[0], lag, lags)):
+        notes += [f"Distances span decades, so {len(edges) - 1} logarithmic lags reach {edges[-1]:g}.", across[1]]
+        return variogram.model_copy(update={"edges": edges, "direction": [across[0]]})
     if sampling.strings and len(chosen) == 1 and variogram.lags is None:
         lag = Scale(sampling.strings.step, lag * lags / 2).lag()
         lags = sampling.across.lags(lag)
@@ -98,6 +104,14 @@ def _with_directions(variogram: Variogram, sampling: Sampling, notes: list[str])
         notes.append("Many samples are in tight clusters, so the lags are halved to tell the nugget from short ranges.")
     notes += [f"There are {lags} lags of {lag:g}.", *(note for _, note in chosen)]
     return variogram.model_copy(update={"lag": lag, "lags": lags, "direction": [table for table, _ in chosen]})
+
+
+def _logarithmic(sampling: Sampling, table: DirectionTable, lag: float, lags: int) -> list[float] | None:
+    if not sampling.spans_decades(lag):
+        return None
+    few = sampling.points[bounded_rows(sampling.points, None)]
+    uneven = logarithmic_edges(Survey(few), completed(expanded(table)[0], lag, lags, None))
+    return None if uneven is None else list(uneven.edges or ())
 
 
 def _spacing_note(sampling: Sampling) -> str:

@@ -1,42 +1,23 @@
 """The distances that a variogram of these samples can and should cover."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from vario.auto.spacing import rounded, spacing_of
-from vario.auto.thinning import patch_rows, scattered_rows
 from vario.base.arrays import Floats, Integers, in_space
 from vario.base.errors import InputError, collecting_warnings
 from vario.samples.samples import Samples
+from vario.samples.spacing import FEWEST_LAGS, USUAL_LAGS, Scale, rounded, spacing_of
+from vario.samples.thinning import patch_rows, scattered_rows, unclumped_rows
 from vario.variography.curves import Curves
 from vario.variography.directions import Direction, angles_along
 from vario.variography.scattered import experimental
 
-USUAL_LAGS = 15
-FEWEST_LAGS = 6
 MOST_PAIRS = 2e10
 """Some seconds of searching."""
+MOST_FIELDS = 12
+"""More separate groups of samples are the clumps of one survey, and no fields of their own."""
 _IN_PATCHES, _SCATTERED, _FOR_DISTANCES = 40_000, 10_000, 1_200
-
-
-@dataclass(frozen=True)
-class Scale:
-    """The shortest useful lag and the longest useful distance of some direction."""
-
-    spacing: float
-    reach: float
-
-    def lag(self, lags: int | None = None) -> float:
-        """A whole multiple of the spacing where that is near, since regular samples are that far apart."""
-        wanted = self.reach / (lags or USUAL_LAGS)
-        if wanted > 4 * self.spacing or FEWEST_LAGS * self.spacing > 2 * self.reach:
-            return rounded(max(wanted, min(self.spacing, self.reach / 3)))
-        return rounded(self.spacing * max(1, round(wanted / self.spacing - 0.01)), 5)
-
-    def lags(self, lag: float) -> int:
-        return int(np.clip(round(min(self.reach / lag, 100) - 0.01), FEWEST_LAGS, None))
 
 
 def require_extent(coords: Floats) -> None:
@@ -54,6 +35,9 @@ class Sampling:
         self.points = in_space(samples.located())
         self._patches = patch_rows(self.points, _IN_PATCHES)
         self._scattered = scattered_rows(self.points, _SCATTERED)
+        # A dense clump would pass its own size and variance off as those of the survey.
+        if len(unclumped := unclumped_rows(self.points[self._scattered])) < len(self._scattered):
+            self._patches = self._scattered = self._scattered[unclumped]
         self._dense = self._patches[scattered_rows(self.points[self._patches], 2 * _SCATTERED)]
         few = self.points[self._scattered]
         few = few[scattered_rows(few, _FOR_DISTANCES)]
@@ -77,7 +61,7 @@ class Sampling:
         distances = distances[: int(self.affordable * len(distances)) + 1]
         # Separate fields leave a stretch of distances that no pair has.
         gaps = (distances[1:] > 1.5 * distances[:-1]) & (distances[:-1] > FEWEST_LAGS * spacing)
-        gaps[:100] = False
+        gaps[: max(100, len(self._offsets) // MOST_FIELDS)] = False
         reach = max(float(distances[np.argmax(gaps) if gaps.any() else -1]), spacing)
         level = Direction.omnihorizontal() if self.strings and all(self.spread) else Direction.omnidirectional()
         return self._shortened(Scale(spacing, reach), level)
@@ -98,7 +82,7 @@ class Sampling:
     def pairs(self, directions: list[Direction], lag: float, lags: int) -> list[Floats]:
         """For each direction, about how many pairs each lag from the first on will have."""
         curves = self._pilot(self._scattered, directions, lag, lags)
-        factor = (len(self.points) / len(self._scattered)) ** 2
+        factor = max(1.0, len(self.points) / _SCATTERED) ** 2
         return [factor * curve.pairs[1:].astype(np.float64) for curve in curves] or [np.zeros(lags) for _ in directions]
 
     def is_nested(self, lag: float) -> bool:
@@ -106,6 +90,14 @@ class Sampling:
         for curve in self._pilot(self._dense, [Direction.omnidirectional()], lag / 2, 1):
             # Evenly spread, lag 0 has half the pairs of lag 1 on a line, and an eighth in a plane.
             return bool(curve.pairs.min() >= 50 and curve.pairs[0] > 0.75 * curve.pairs[1] and curve.distance[0] > 0)
+        return False
+
+    def spans_decades(self, lag: float) -> bool:
+        """Whether clumps put many of the first lag's pairs at less than a tenth of it."""
+        rows = scattered_rows(self.points, _SCATTERED)
+        for curve in self._pilot(rows, [Direction.omnidirectional(edges=[1e-4 * lag, lag / 10, lag])], None, None):
+            # Evenly spread, a tenth of them are so close on a line, and a hundredth in a plane.
+            return bool(self.strings is None and curve.pairs[0] >= max(50, 0.3 * curve.pairs.sum()))
         return False
 
     def first_rise(self, direction: Direction, lag: float) -> float:
@@ -143,7 +135,7 @@ class Sampling:
                 return Scale(scale.spacing, min(scale.reach, reach))
         return scale
 
-    def _pilot(self, rows: Integers, directions: list[Direction], lag: float, lags: int) -> Curves:
+    def _pilot(self, rows: Integers, directions: list[Direction], lag: float | None, lags: int | None) -> Curves:
         holes = None if self.holes is None else self.holes[rows]
         with collecting_warnings():
             try:

@@ -12,6 +12,7 @@ from vario.model.model import Model
 
 ZONAL_RATIO = 20.0
 """Where one ellipsoid must stand for a model, an infinite range counts as so many times the shortest."""
+_PRACTICAL = 0.95
 _DECIMALS = 9
 """Of a degree. Beyond them is the rounding of a rotation, which must not turn a level line round."""
 
@@ -55,3 +56,20 @@ def mean_anisotropy(model: Model) -> tuple[Floats, Floats]:
         logarithm += structure.contribution[0, 0] / total * axes.T @ np.diag(np.log(ratios)) @ axes
     lengths, vectors = np.linalg.eigh(logarithm)
     return vectors.T[::-1], np.exp(lengths[::-1] - lengths[-1])
+
+
+def leading_angles(model: Model) -> tuple[float, float, float] | None:
+    """Those of the anisotropic structure that contributes most to the first variable; None if there is none."""
+    anisotropic = [s for s in model.structures if s.contribution[0, 0] > 0 and len(set(s.ranges)) > 1]
+    return max(anisotropic, key=lambda s: float(s.contribution[0, 0])).angles if anisotropic else None
+
+
+def range_along(model: Model, line: Floats) -> float:
+    """Where the first variable's structures reach 95 % of their sill along a unit vector; `inf` if they do not."""
+    ranges = [length for s in model.structures for length in s.ranges if math.isfinite(length)]
+    nugget, sill = float(model.nugget[0, 0]), float(model.sill[0, 0])
+    if not nugget < sill < math.inf:
+        return math.inf
+    distances = np.geomspace(min(ranges) / 10, 10 * max(ranges), 400)
+    risen = model.gamma(np.outer(distances, line), tail=model.variables[0]) - nugget >= _PRACTICAL * (sill - nugget)
+    return float(distances[np.argmax(risen)]) if risen.any() else math.inf

@@ -52,6 +52,11 @@ class Trend:
         )
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        """What `centre` and `scale` are of."""
+        return (*COORDINATES, *self.covariates)
+
+    @property
     def factors(self) -> list[tuple[int, ...]]:
         """For each term, the columns that it is the product of: 0 to 2 are the coordinates, and then the covariates."""
         axes = [axis for axis in range(3) if self.scale[axis]]
@@ -61,8 +66,7 @@ class Trend:
     @property
     def names(self) -> list[str]:
         """Of the terms, such as "1", "east" and "east*north"."""
-        columns = (*COORDINATES, *self.covariates)
-        return ["*".join(columns[at] for at in term) or "1" for term in self.factors]
+        return ["*".join(self.columns[at] for at in term) or "1" for term in self.factors]
 
     def terms(self, coords: ArrayLike, covariates: ArrayLike = None) -> Floats:
         """The drift terms: a row per place and a column per term, the constant first."""

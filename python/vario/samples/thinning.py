@@ -8,6 +8,12 @@ from vario.base.arrays import Floats, Integers
 
 _IRRATIONAL = np.sqrt([2.0, 3.0, 5.0])
 _PATCHES = 5
+_CELLS_OF_A_SURVEY = 50
+"""Samples that fill so many cells of a lattice are a survey, and no strays."""
+_CROWDED = 10
+"""A cell with so many times the samples of a usual one holds a clump."""
+_FINEST_LATTICE = 20
+"""Halvings of the extent, down to a millionth of it."""
 
 
 def _scaled(points: Floats) -> list[Floats]:
@@ -31,6 +37,31 @@ def scattered_rows(points: Floats, count: int) -> Integers:
     if len(points) <= count:
         return _in_order(points, np.arange(len(points)))
     return _in_order(points, np.argpartition(_scrambled(_scaled(points)), count)[:count])
+
+
+def unclumped_rows(points: Floats) -> Integers:
+    """All rows; but if most samples lie in a few dense clumps, only some of each, so that the rest count too."""
+    everything, extent = np.arange(len(points)), np.ptp(points, axis=0).max()
+    for halvings in range(1, _FINEST_LATTICE + 1 if extent else 0):
+        # The odd size keeps the cells' edges off the nodes of a regular grid.
+        indices = ((points - points.min(axis=0)) * ((2**halvings - 0.0137) / extent)).astype(np.int64)
+        codes = indices @ 2 ** (halvings * np.arange(points.shape[1]))
+        _, cells, sizes = np.unique(codes, return_inverse=True, return_counts=True)
+        if len(sizes) >= _CELLS_OF_A_SURVEY:
+            order = np.lexsort((_scrambled(_scaled(points)), cells))
+            rank_in_cell = everything - (np.cumsum(sizes) - sizes)[cells[order]]
+            kept = np.sort(order[rank_in_cell < _CROWDED * np.median(sizes)])
+            return kept if 2 * len(kept) < len(points) else everything
+    return everything
+
+
+def hole_rows(points: Floats, holes: Integers, count: int) -> Integers:
+    """About `count` rows that make whole holes, from all over."""
+    sizes = np.bincount(holes)
+    present = np.flatnonzero(sizes)
+    middles = np.column_stack([np.bincount(holes, axis)[present] / sizes[present] for axis in points.T])
+    chosen = present[scattered_rows(middles, math.ceil(len(present) * count / len(points)))]
+    return np.flatnonzero(np.isin(holes, chosen))
 
 
 def patch_rows(points: Floats, count: int) -> Integers:

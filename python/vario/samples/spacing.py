@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vario.auto.thinning import scattered_rows
 from vario.base.arrays import Floats, Integers
+from vario.samples.thinning import scattered_rows
 
+USUAL_LAGS = 15
+FEWEST_LAGS = 6
 PROBES = 300
 """The samples whose surroundings are examined."""
 _ALIGNED = np.cos(np.radians(12))
@@ -24,6 +26,24 @@ class Strings:
     """Their most common direction."""
     parallel: float
     """The share of the samples on strings that follow it."""
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The shortest useful lag and the longest useful distance of some direction."""
+
+    spacing: float
+    reach: float
+
+    def lag(self, lags: int | None = None) -> float:
+        """A whole multiple of the spacing where that is near, since regular samples are that far apart."""
+        wanted = self.reach / (lags or USUAL_LAGS)
+        if wanted > 4 * self.spacing or FEWEST_LAGS * self.spacing > 2 * self.reach:
+            return rounded(max(wanted, min(self.spacing, self.reach / 3)))
+        return rounded(self.spacing * max(1, round(wanted / self.spacing - 0.01)), 5)
+
+    def lags(self, lag: float) -> int:
+        return int(np.clip(round(min(self.reach / lag, 100) - 0.01), FEWEST_LAGS, None))
 
 
 def spacing_of(points: Floats, holes: Integers | None) -> tuple[float | None, Strings | None]:
