@@ -1,17 +1,49 @@
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vario.engine import kriging, pairs
+from vario.engine import kriging, models, pairs
+from vario.engine.constraints import Constraints
+from vario.engine.fit import Doubt, Problem, QuantityName
 
 _Floats: TypeAlias = NDArray[np.float64]
-_Plain: TypeAlias = Mapping[str, Any]
 _Runner: TypeAlias = tuple[int, Callable[[float], object]]
 _Summed: TypeAlias = tuple[_Floats, list[float]]
 _Rows: TypeAlias = NDArray[np.uint32]
 
+class _Structure(TypedDict):
+    type: models.StructureType
+    contribution: models.Matrix
+    ranges: Sequence[float]
+    angles: Sequence[float]
+    exponent: float | None
+
+class _Model(TypedDict):
+    nugget: models.Matrix
+    structures: list[_Structure]
+
+class _Canonical(TypedDict):
+    model: _Model
+    order: list[int]
+
+class _Quantity(TypedDict):
+    name: QuantityName
+    structure: int
+    axis: int
+    variable: int
+
+class _Finding(TypedDict):
+    quantity: _Quantity
+    doubt: Doubt
+
+class _Solution(_Canonical):
+    misfit: float
+    penalty: float
+    findings: list[_Finding]
+
+PSD_TOLERANCE: float
 VERSION: str
 
 def simd_levels() -> list[Literal["avx512", "avx2", "neon", "plain"]]: ...
@@ -58,15 +90,22 @@ def neighbourhoods(
     reach: float,
     groups: tuple[Sequence[int], Sequence[int]] | None,
 ) -> list[list[int]]: ...
-def validate_model(model: _Plain) -> None: ...
-def gamma(model: _Plain, tail: int, head: int, lags: _Floats) -> _Floats: ...
+def shapes() -> list[tuple[models.StructureType, int, tuple[tuple[float, float], tuple[float, float]] | None]]: ...
+def validate_model(model: models.ModelRecord) -> None: ...
+def mend_rounding(model: models.ModelRecord) -> _Model: ...
+def gamma(model: models.ModelRecord, tail: int, head: int, lags: _Floats) -> _Floats: ...
+def matern_scale(order: float) -> float: ...
 def principal_axes(angles: Sequence[float]) -> list[list[float]]: ...
 def angles_of(axes: Sequence[Sequence[float]]) -> list[float]: ...
-def smallest_eigenvalue(matrix: Sequence[Sequence[float]]) -> float: ...
-def nearest_psd(matrix: Sequence[Sequence[float]]) -> list[list[float]]: ...
+def is_symmetric(matrix: models.Matrix) -> bool: ...
+def is_psd(matrix: models.Matrix, tolerance: float) -> bool: ...
+def nearest_psd(matrix: models.Matrix) -> models.Matrix: ...
 def roughness(values: Sequence[float]) -> float: ...
-def fit(runner: _Runner, problem: _Plain, observations: _Floats) -> list[dict[str, Any]]: ...
+def canonical(model: models.ModelRecord, constraints: Constraints) -> _Canonical: ...
+def fit(
+    runner: _Runner, problem: Problem, separations: _Floats, values: _Floats, weights: _Floats, counts: Sequence[int]
+) -> list[_Solution]: ...
 def correlated_perturbations(neighbours: Sequence[Sequence[int]], count: int, seed: int) -> _Floats: ...
 def cross_validate(
-    runner: _Runner, samples: kriging.KrigingSamples, targets: Sequence[int], model: _Plain, plan: _Plain
+    runner: _Runner, samples: kriging.KrigingSamples, targets: Sequence[int], model: object, plan: object
 ) -> _Floats: ...

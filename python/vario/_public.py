@@ -8,10 +8,11 @@ from vario.export.formats import export_model
 from vario.export.gstlearn import to_gstlearn
 from vario.export.gstools import to_gstools
 from vario.export.pykrige import to_pykrige
-from vario.fitting.indicators import CrossFit, IndicatorFit, fit_indicators, roughness
+from vario.fitting.indicators import CrossFit, IndicatorFit, fit_indicators
 from vario.fitting.maps import VariogramMap, variogram_map, variogram_map_grid
 from vario.fitting.original_units import original_units
 from vario.fitting.single import Fit, fit
+from vario.fitting.smoothness import roughness
 from vario.legacy.conversion import Conversion, convert
 from vario.legacy.writing import save_gamv2004
 from vario.local.files import load_local_variograms

@@ -45,6 +45,8 @@ class VariogramLimits(Settings):
     """This variogram's total sill."""
     nugget: Parameter = None
     """This variogram's nugget."""
+    contributions: Annotated[list[Parameter], OneOrMore] | None = None
+    """This variogram's partial sills, one for each structure."""
 
 
 class ModelTable(Ratios):

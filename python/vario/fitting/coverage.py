@@ -1,17 +1,18 @@
-"""What the directions and distances of the points can determine, and so the defaults for all else."""
+"""What the directions and distances of the data can determine, and so the defaults for all else."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from vario.base.arrays import Floats
 from vario.base.errors import InputError
+from vario.engine.constraints import FREE, Limit, fixed
 from vario.engine.geometry import principal_axes
-from vario.fitting.options import FREE, Limit, fixed
 from vario.fitting.points import Weighted
-from vario.variography.directions import angles_along, unit_vector
+from vario.variography.directions import Scope, angles_along, unit_vector
 
 SHORTEST_RANGE = 0.5
 """As a share of the nearest point's distance; a shorter structure is a nugget to the points."""
@@ -20,74 +21,118 @@ LONGEST_RANGE = 5.0
 
 _STEEP = math.sin(math.radians(70))
 _LEVEL = math.sin(math.radians(5))
+"""A direction is as good as vertical if it rises by more than the first, and level if by less than the second."""
+_PARALLEL = 1 - 1e-9
+_SQUARE = 1e-3
+"""Two directions are the same above the first cosine, and at right angles below the second: angles get rounded."""
+_FAINTLY_SEEN = 0.02
+"""An axis with a smaller squared cosine to the directions, which is 8 degrees off square, is not seen by them."""
+_ANY_ANGLES = (31.0, 17.0, 11.0)
+"""They stand for free angles, as they line no axis up with a usual direction."""
 
 
+@dataclass(frozen=True)
 class Coverage:
-    def __init__(self, weighted: Sequence[Weighted]) -> None:
-        used = [w for w in weighted if w.weights.any()]
-        if not used:
-            raise InputError("no point has a weight above 0; check the preferences and `min_pairs`")
-        self.scopes = {w.curve.scope for w in used}
-        self.first = unit_vector(used[0].curve.azimuth, used[0].curve.dip)
-        self.lines: list[Floats] = []
-        """The distinct directions, without those over all azimuths."""
-        self._spans = []
-        for (azimuth, dip, scope), group in _by_direction(used).items():
-            line, distances = unit_vector(azimuth, dip), np.concatenate(group)
-            self._spans.append((abs(line[2]) > _STEEP, float(distances.min()), float(distances.max())))
-            if not scope.startswith("omni") and all(abs(line @ other) < 1 - 1e-9 for other in self.lines):
-                self.lines.append(line)
-        self.level = [line for line in self.lines if abs(line[2]) < _LEVEL]
+    lines: Sequence[Floats]
+    """The distinct directions as unit vectors, without those over all azimuths."""
+    scopes: frozenset[Scope]
+    first: Floats
+    """The line along which the first curve is fitted, whatever its scope."""
+    level_ranges: Limit
+    steep_ranges: Limit
+    """The default limits on ranges, from the directions that are not steep and from those that are."""
+    longest: float
+
+    @property
+    def level(self) -> list[Floats]:
+        return [line for line in self.lines if abs(line[2]) < _LEVEL]
+
+    @property
+    def oblique(self) -> bool:
+        """Whether there is more to the directions than level ones and a vertical one."""
         rising = [line for line in self.lines if abs(line[2]) >= _LEVEL]
-        self.oblique = len(rising) > 1 or any(abs(line[2]) <= _STEEP for line in rising)
-        self.planar = not any(line[2] for line in self.lines)
-        self.longest = max(span[2] for span in self._spans)
+        return len(rising) > 1 or any(abs(line[2]) <= _STEEP for line in rising)
+
+    @property
+    def planar(self) -> bool:
+        return not any(line[2] for line in self.lines)
 
     def range_limit(self, axis: int | None) -> Limit:
         """Default limits for the range along one axis of an upright model, or along any."""
-        spans = [span for span in self._spans if axis is None or span[0] == (axis == 2)] or self._spans
-        return Limit(SHORTEST_RANGE * min(span[1] for span in spans), LONGEST_RANGE * self.longest)
+        if axis is None:
+            return min(self.level_ranges, self.steep_ranges, key=lambda limit: limit.min)
+        return self.steep_ranges if axis == 2 else self.level_ranges
 
     def angle_limits(self, axes_alike: bool) -> list[Limit]:
         """The angles that the directions determine are free; the rest are held along the directions.
 
         Where the major and minor axes are not `axes_alike` in their limits, which of them lies where matters.
         """
-        square = all(abs(a @ b) < 1e-3 for a, b in combinations(self.lines if self.oblique else self.level, 2))
-        if self.oblique and square:
-            azimuth, dip = angles_along(self.lines[0])
-            _, left, up = principal_axes([azimuth, dip, 0.0])
-            tilt = math.degrees(math.atan2(self.lines[1] @ up, self.lines[1] @ left)) if len(self.lines) > 1 else 0.0
-            return [fixed(azimuth), fixed(dip), fixed(round(tilt + 90, 9) % 180 - 90)]
+        level = self.level
+        square = all(abs(a @ b) < _SQUARE for a, b in combinations(self.lines if self.oblique else level, 2))
         if self.oblique:
-            return [FREE] * 3
-        held = square and (axes_alike or len(self.level) < 2)
-        azimuth = angles_along(self.level[0] if self.level else self.first * [1, 1, 0])[0] % 180
+            return self._angles_of_lines() if square else [FREE] * 3
+        held = square and (axes_alike or len(level) < 2)
+        azimuth = angles_along(level[0] if level else self.first * [1, 1, 0])[0] % 180
         return [fixed(azimuth) if held else FREE, fixed(0.0), fixed(0.0)]
+
+    def _angles_of_lines(self) -> list[Limit]:
+        azimuth, dip = angles_along(self.lines[0])
+        _, left, up = principal_axes([azimuth, dip, 0.0])
+        tilt = math.degrees(math.atan2(self.lines[1] @ up, self.lines[1] @ left)) if len(self.lines) > 1 else 0.0
+        return [fixed(azimuth), fixed(dip), fixed(round(tilt + 90, 9) % 180 - 90)]
 
     def unseen_axes(self, angles: Sequence[Limit], known: Sequence[bool]) -> list[int]:
         """The minor and vertical axes whose range the points cannot tell from the major one.
 
         `known` marks the axes whose range the user has limited.
         """
-        axes = np.array(
-            principal_axes(
-                [a.min if a.fixed else arbitrary for a, arbitrary in zip(angles, (31.0, 17.0, 11.0), strict=True)]
-            )
+        axes = principal_axes(
+            [limit.min if limit.fixed else free for limit, free in zip(angles, _ANY_ANGLES, strict=True)]
         )
-        rows = [(axes @ line) ** 2 for line in self.lines]
-        rows += [(axes[:, :2] ** 2).sum(axis=1)] if self.scopes & {"omnidirectional", "omnihorizontal"} else []
+        # Each direction measures one mix of the three inverse squared ranges.
+        mixes = [(axes @ line) ** 2 for line in self.lines]
+        if self.scopes & {"omnidirectional", "omnihorizontal"}:
+            mixes.append((axes[:, :2] ** 2).sum(axis=1))
         seen: list[int] = []
         for axis in (axis for axis in range(3) if not known[axis]):
-            if np.linalg.matrix_rank(np.array(rows)[:, [*seen, axis]], tol=0.02) > len(seen):
+            if np.linalg.matrix_rank(np.array(mixes)[:, [*seen, axis]], tol=_FAINTLY_SEEN) > len(seen):
                 seen.append(axis)
         # Where the major axis itself is unseen, the first axis that is seen lends it its range.
         lender = seen[:1] if not known[0] and 0 not in seen else []
         return [axis for axis in (1, 2) if not known[axis] and (axis not in seen or axis in lender)]
 
 
-def _by_direction(used: Sequence[Weighted]) -> dict[tuple[float, float, str], list[Floats]]:
-    groups: dict[tuple[float, float, str], list[Floats]] = {}
+def curve_coverage(weighted: Sequence[Weighted]) -> Coverage:
+    used = [w for w in weighted if w.weights.any()]
+    if not used:
+        raise InputError("no point has a weight above 0; check the preferences and `min_pairs`")
+    along = {angles: unit_vector(*angles) for angles in {(w.curve.azimuth, w.curve.dip) for w in used}}
+    lines: list[Floats] = []
+    level, steep, longest = [], [], 0.0
     for w in used:
-        groups.setdefault((w.curve.azimuth, w.curve.dip, w.curve.scope), []).append(w.curve.distance[w.weights > 0])
-    return groups
+        line, distances = along[w.curve.azimuth, w.curve.dip], w.curve.distance[w.weights > 0]
+        (steep if abs(line[2]) > _STEEP else level).append(float(distances.min()))
+        longest = max(longest, float(distances.max()))
+        if not w.curve.scope.startswith("omni") and all(abs(line @ other) < _PARALLEL for other in lines):
+            lines.append(line)
+    return Coverage(
+        lines=lines,
+        scopes=frozenset(w.curve.scope for w in used),
+        first=along[used[0].curve.azimuth, used[0].curve.dip],
+        level_ranges=ranges_between(min(level or steep), longest),
+        steep_ranges=ranges_between(min(steep or level), longest),
+        longest=longest,
+    )
+
+
+def sample_coverage(dimension: int, ranges: Limit) -> Coverage:
+    """Samples see every direction of their line, plane or space. A single coordinate runs east."""
+    enough = [(90.0, 0.0), (30.0, 0.0), (150.0, 0.0), (0.0, -90.0), (0.0, -45.0), (90.0, -45.0)]
+    lines = [unit_vector(*angles) for angles in enough[: dimension * (dimension + 1) // 2]]
+    return Coverage(lines, frozenset(["directional"]), lines[0], ranges, ranges, ranges.max / LONGEST_RANGE)
+
+
+def ranges_between(nearest: float, farthest: float) -> Limit:
+    """The ranges that points between these distances can tell from a nugget and from a straight line."""
+    return Limit(SHORTEST_RANGE * nearest, LONGEST_RANGE * farthest)

@@ -3,9 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any, Literal, NamedTuple, TypedDict
+from typing import Any, Literal, TypedDict
 
-from vario.base.errors import InputError, require_choice
+import numpy as np
+
+from vario.base.arrays import whole
+from vario.base.errors import InputError, require_choice, warn
+from vario.base.runtime import DEFAULT_SEED
+from vario.engine.constraints import FREE, Limit
 from vario.formats.output import PathLike
 from vario.model import Model, StructureType
 
@@ -14,7 +19,7 @@ Parameter = float | Literal["free"] | tuple[float | None, float | None] | Mappin
 
 Sill = Parameter | Literal["variance"]
 Weight = Literal["pairs", "inverse_distance"]
-Method = Literal["least_squares", "published"]
+Method = Literal["least_squares", "published", "likelihood"]
 
 MAX_STRUCTURES = 7
 
@@ -30,12 +35,13 @@ class StructureOptions(TypedDict, total=False):
 
 
 class VariogramOptions(TypedDict, total=False):
-    """The sill and nugget of one variogram; `head` defaults to `tail`."""
+    """Limits on one variogram, in place of the common ones; `head` defaults to `tail`."""
 
     tail: str
     head: str
     sill: Sill
     nugget: Parameter
+    contributions: Sequence[Parameter]
 
 
 class Preference(TypedDict, total=False):
@@ -71,43 +77,8 @@ class FitOptions(TypedDict, total=False):
     threads: int | None
 
 
-class Limit(NamedTuple):
-    min: float = -math.inf
-    max: float = math.inf
-
-    @property
-    def fixed(self) -> bool:
-        return self.min == self.max
-
-    def core(self) -> dict[str, float]:
-        return {"min": float(self.min), "max": float(self.max)}
-
-    def within(self, other: "Limit", what: str, why: str) -> "Limit":
-        """Both limits at once; `why` tells of `other` if nothing is left."""
-        both = Limit(max(self.min, other.min), min(self.max, other.max))
-        if both.min > both.max:
-            raise InputError(f"{what} is {self}, which contradicts {why}; loosen one of them")
-        return both
-
-    def __str__(self) -> str:
-        bounds = [
-            f"{word} {bound:g}"
-            for word, bound in zip(("at least", "at most"), self, strict=True)
-            if math.isfinite(bound)
-        ]
-        return f"{self.min:g}" if self.fixed else " and ".join(bounds) or "free"
-
-
-FREE = Limit()
-NOT_NEGATIVE = Limit(0.0)
-
-
-def fixed(value: float) -> Limit:
-    return Limit(value, value)
-
-
 def as_limit(what: str, given: object, *, infinite: bool = False) -> Limit:
-    """`infinite` allows a parameter that is fixed at infinity."""
+    """A `Parameter` as a limit. `infinite` allows one that is fixed at infinity."""
     if given is None or (isinstance(given, str) and given == "free"):
         return FREE
     bounds: Any = given if isinstance(given, tuple | list) else (given, given)
@@ -115,10 +86,10 @@ def as_limit(what: str, given: object, *, infinite: bool = False) -> Limit:
         for key in given:
             require_choice(f"in {what}, the key", key, ("min", "max"))
         bounds = given.get("min"), given.get("max")
-    numeric = all(x is None or (isinstance(x, Real) and not isinstance(x, bool) and not math.isnan(x)) for x in bounds)
-    if len(bounds) != 2 or not numeric:
+    if len(bounds) != 2 or not all(bound is None or _is_number(bound) for bound in bounds):
         raise InputError(f'{what} is {given!r}; give a number, "free", or {{ min = ..., max = ... }}')
-    limit = Limit(*(side if bound is None else float(bound) for bound, side in zip(bounds, FREE, strict=True)))
+    low, high = bounds
+    limit = Limit(FREE.min if low is None else float(low), FREE.max if high is None else float(high))
     if limit.min > limit.max:
         raise InputError(f"{what} has min {limit.min:g} above max {limit.max:g}; swap or loosen them")
     if limit.max == -math.inf or (limit.min == math.inf and not infinite):
@@ -126,8 +97,41 @@ def as_limit(what: str, given: object, *, infinite: bool = False) -> Limit:
     return limit
 
 
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and not math.isnan(value)
+
+
 def check_keys(what: str, given: object, known: type) -> None:
     if not isinstance(given, Mapping):
         raise InputError(f"{what} is {given!r}; give a table of {', '.join(known.__annotations__)}")
     for key in given:
         require_choice(f"in {what}, the key", key, known.__annotations__)
+
+
+def check_options(options: FitOptions) -> None:
+    """Refuses options that no fit to curves has, and warns of those that its method has no use for."""
+    check_keys("the options", options, FitOptions)
+    for name in ("isotropic", "balance"):
+        if not isinstance(options.get(name), bool | np.bool_ | int | None):
+            raise InputError(f"{name} is {options.get(name)!r}; give true or false")
+    if options.get("method") == "likelihood":
+        raise InputError(
+            'the method "likelihood" fits the samples of one variable, and not curves; '
+            'use "least_squares", or `vario.fit_samples` in Python'
+        )
+    require_choice("the method", options.get("method", "least_squares"), ("least_squares", "published"))
+    if iterations_of(options) is not None and not is_published(options):
+        warn('iterations has no effect unless the method is "published"')
+
+
+def is_published(options: FitOptions) -> bool:
+    return options.get("method") == "published"
+
+
+def iterations_of(options: FitOptions) -> int | None:
+    given = options.get("iterations")
+    return None if given is None else whole("iterations", given, 0, 10**9)
+
+
+def seed_of(options: FitOptions) -> int:
+    return whole("seed", options.get("seed", DEFAULT_SEED), 0, 2**63)

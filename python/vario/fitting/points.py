@@ -9,6 +9,7 @@ import numpy as np
 
 from vario.base.arrays import Floats
 from vario.base.errors import InputError, require_choice, warn
+from vario.engine.fit import Observations
 from vario.fitting.options import FitOptions, Preference, Weight, check_keys
 from vario.variography.curves import Curve, Curves, as_variogram, direction_numbers, lag_vectors, variables_of
 
@@ -23,11 +24,11 @@ class Weighted:
     curve: Curve
     weights: Floats
 
-    def observations(self, factor: float = 1.0) -> Floats:
-        """Rows of lag vector, value and weight."""
+    def observations(self, factor: float = 1.0) -> Observations:
+        """The fitted points, with their weights multiplied by `factor`."""
         used = self.weights > 0
-        lags = lag_vectors(self.curve, self.curve.distance[used])
-        return np.column_stack([lags, self.curve.value[used], factor * self.weights[used]])
+        separations = lag_vectors(self.curve, self.curve.distance[used])[:, None]
+        return Observations(separations, self.curve.value[used], factor * self.weights[used])
 
 
 def point_weights(distance: Floats, value: Floats, pairs: Floats, options: FitOptions) -> Floats:

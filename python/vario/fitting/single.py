@@ -10,13 +10,16 @@ from vario.base.errors import InputError, warn
 from vario.base.results import Result
 from vario.base.runtime import running
 from vario.base.text import Section, brief, joined, listed
-from vario.fitting.coverage import Coverage
-from vario.fitting.entries import Member, check_variogram_options, entry_of
+from vario.fitting.constraints import ANY_RANGE
+from vario.fitting.coverage import curve_coverage
 from vario.fitting.findings import warnings_about
-from vario.fitting.options import FitOptions, check_keys
+from vario.fitting.options import FitOptions, check_options
 from vario.fitting.points import DEFAULT_MIN_PAIRS, DEFAULT_WEIGHTS, Weighted, level, weigh
-from vario.fitting.solver import Solved, Solver, start_model
-from vario.model import Model, model_from_plain, model_sections
+from vario.fitting.sills import check_variogram_options
+from vario.fitting.solver import Solved, Solver
+from vario.fitting.structures import start_model
+from vario.fitting.variograms import variogram_between
+from vario.model import Model, model_of, model_sections
 from vario.variography.curves import Curve, Curves, lag_vectors, variables_of
 
 if TYPE_CHECKING:
@@ -37,6 +40,8 @@ class Fit(Result):
     misfit: float
     warnings: tuple[str, ...]
     _settings: tuple[str, ...] = ()
+    _order: tuple[int, ...] = ()
+    """For each structure of the model, its place among those that were asked for."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """All curves and the model on one pair of axes."""
@@ -60,32 +65,44 @@ def fit(curves: Curve | Sequence[Curve], **options: Unpack[FitOptions]) -> Fit:
     >>> fit(curve, isotropic=True).model
     Model(z: 0.05 nugget + 0.59 spherical(900, 900, 900; 0, 0, 0))
     """
-    check_keys("the options", options, FitOptions)
-    weighted = weigh(curves, options)
+    check_options(options)
+    return fit_weighted(weigh(curves, options), options)
+
+
+def fit_weighted(weighted: Sequence[Weighted], options: FitOptions) -> Fit:
     variables = variables_of(w.curve for w in weighted)
     if (start := start_model(options)) and len(variables) > 1 and sorted(start.variables) == sorted(variables):
         variables = list(start.variables)
     check_variogram_options(options, variables)
-    directs = {name: [w for w in weighted if w.curve.tail == w.curve.head == name] for name in variables}
-    if lacking := [name for name, own in directs.items() if not own]:
-        raise InputError(f"{lacking[0]!r} has a cross variogram but no direct one; add it")
-    balance = options.get("balance", True) and len(variables) > 1
-    levels = {name: level(own) if balance else 1.0 for name, own in directs.items()}
+    levels = _levels(weighted, variables, options)
     pairs = [(tail, head) for row, tail in enumerate(variables) for head in variables[: row + 1]]
-    member = Member([entry_of(weighted, tail, head, options, 1 / levels[tail] / levels[head]) for tail, head in pairs])
-    coverage = Coverage(weighted)
-    with running(options.get("threads")):
-        solved = Solver([member], coverage, options).best()
-    (solution,) = solved.solutions
-    model = model_from_plain(solution["model"], variables)
-    messages = [
-        *solved.template.notes,
-        *warnings_about(model, solution["findings"], coverage, solved.template.shared_angles),
+    variograms = [
+        variogram_between(weighted, tail, head, options, 1 / levels[tail] / levels[head]) for tail, head in pairs
     ]
+    coverage = curve_coverage(weighted)
+    with running(options.get("threads")):
+        solved = Solver([variograms], coverage, options).best()
+
+    (solution,) = solved.solutions
+    model = model_of(solution.model, variables)
+    messages = [*solved.notes, *warnings_about(model, solution.findings, coverage, solved.geometry.shared_angles)]
     for message in messages:
         warn(message)
     balanced = [Weighted(w.curve, w.weights / levels[w.curve.tail] / levels[w.curve.head]) for w in weighted]
-    return replace(fit_of(model, balanced, messages), _settings=settings_of(solved, options))
+    return replace(
+        fit_of(model, balanced, messages), _settings=settings_of(solved, options), _order=tuple(solution.order)
+    )
+
+
+def _levels(weighted: Sequence[Weighted], variables: Sequence[str], options: FitOptions) -> dict[str, float]:
+    """The size in which each variable's residuals are measured."""
+    directs = {name: [w for w in weighted if w.curve.tail == w.curve.head == name] for name in variables}
+    if lacking := [name for name, own in directs.items() if not own]:
+        raise InputError(f"{lacking[0]!r} has a cross variogram but no direct one; add it")
+    balance = options.get("balance", True)
+    if not balance and len(variables) == 1:
+        warn("balance has no effect on one variable")
+    return {name: level(own) if balance and len(variables) > 1 else 1.0 for name, own in directs.items()}
 
 
 def settings_of(solved: Solved, options: FitOptions) -> tuple[str, ...]:
@@ -97,9 +114,10 @@ def settings_of(solved: Solved, options: FitOptions) -> tuple[str, ...]:
         f"Method: {method}; {f'weights by {weighting}' if weights else 'equal weights'}; "
         f"at least {options.get('min_pairs', DEFAULT_MIN_PAIRS):g} pairs a point."
     ]
-    searched = [limit for s in solved.template.structures for limit in s.ranges if not limit.fixed and limit.max < 1e80]
-    if searched:
-        shortest, longest = min(searched).min, max(limit.max for limit in searched)
+    limits = [limit for structure in solved.geometry.structures for limit in structure.ranges]
+    # A range that only a ratio limits has no bounds worth telling.
+    if searched := [limit for limit in limits if not limit.fixed and limit.max < ANY_RANGE.max]:
+        shortest, longest = min(limit.min for limit in searched), max(limit.max for limit in searched)
         lines.append(f"Ranges were searched between {brief(shortest)} and {brief(longest)}.")
     if options.get("structures") is None and options.get("start") is None:
         lines.append("The number of structures and their types were chosen.")

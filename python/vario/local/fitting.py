@@ -2,33 +2,34 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Unpack, cast
+from numbers import Real
+from typing import Unpack, cast
 
 import numpy as np
 
-from vario.base.arrays import ArrayLike, Floats, whole
-from vario.base.errors import InputError, collecting_warnings, require_choice, warn
+from vario.base.arrays import ArrayLike, Integers
+from vario.base.errors import InputError, warn
 from vario.base.runtime import running
-from vario.fitting.coverage import Coverage
-from vario.fitting.entries import Entry, Member, check_variogram_options, entry_of
-from vario.fitting.indicators import parameters_of, smoothness_weights
-from vario.fitting.options import FitOptions, Limit, check_keys, fixed
-from vario.fitting.points import Weighted, point_weights, weigh
-from vario.fitting.solver import NO_SMOOTHNESS, Solved, Solver, TooFewPoints, run_core, start_model
-from vario.fitting.template import build_template
-from vario.local.interpolation import interpolated
-from vario.local.limits import Prior, SoftLimit, member_extras, prior_limits, softened
+from vario.engine.constraints import GeometryLimits, fixed
+from vario.engine.fit import Descent, Globfit, LeastSquares, Method, ModelLimits, Problem, Smoothness, SoftLimit, solve
+from vario.engine.models import ModelRecord
+from vario.fitting.constraints import resolve
+from vario.fitting.coverage import curve_coverage
+from vario.fitting.given import Given, given_limits, with_major_longest
+from vario.fitting.options import FitOptions, check_options, is_published, iterations_of, seed_of
+from vario.fitting.sills import GivenSills, check_variogram_options
+from vario.fitting.smoothness import between_anchors
+from vario.fitting.solver import Solved, Solver
+from vario.fitting.structures import start_model
+from vario.fitting.variograms import variogram_between
 from vario.local.places import neighbours_of
-from vario.local.result import LocalFit
-from vario.local.variograms import LocalVariograms, curves_from, semivariances
-from vario.model import ANGLES, Model, model_from_plain
-from vario.variography.directions import unit_vector
+from vario.local.points import anchor_points
+from vario.local.priors import Prior, PriorLimits, angles_at, notes_on_priors, prior_limits
+from vario.local.result import LocalFit, local_fit
+from vario.local.soft_limits import Bound, softened
+from vario.local.variograms import LocalVariograms
+from vario.model import ANGLES, Model, model_of, record_of
 
-STRENGTHS = {"contributions": 50.0, "ranges": 4.0}
-"""With weights of 1, it costs as much as 1 % more misfit if, over one bandwidth, a log-range changes by 0.05 or a
-share of the sill by 0.014. Shares are noisier than ranges for what they vary."""
-ALLOWANCE = 0.07
-"""Unless the weights are given, they are eased until smoothing adds at most this share to the misfit."""
 PUBLISHED_ITERATIONS = 10_000
 
 
@@ -52,162 +53,106 @@ def fit_local(
     `method="published"` is globfit, and `independent` fits each anchor alone. With a `penalty`, bounds may be passed
     at that cost per squared excess. `prior` keeps the angles near given local ones.
     """
-    check_keys("the options", options, FitOptions)
+    check_options(options)
     if not isinstance(variograms, LocalVariograms):
         raise InputError("fit_local takes the result of vario.local_variograms")
-    if penalty is not None and not 0 <= penalty < np.inf:
+    if penalty is not None and not (isinstance(penalty, Real) and 0 <= penalty < np.inf):
         raise InputError(f"penalty is {penalty!r}; give 0 or more, or leave it out for hard limits")
-    check_variogram_options(options, [variograms.variable])
+    name, user_start = variograms.variable, start_model(options)
+    check_variogram_options(options, [name])
     priors = prior_limits(prior, len(variograms.anchors))
-    given = start_model(options)
-    options = cast(FitOptions, options | {"start": given} | {ANGLES[axis]: "free" for axis in priors})
-    values = semivariances(variograms)
-    weights = point_weights(variograms.distance, values, variograms.pairs, options)
-    pooled = _pooled(variograms, values, weights > 0, options)
-    weights *= _direction_factors(pooled, options)[:, None]
-    coverage = Coverage(pooled)
-    with running(options.get("threads")):
-        overall, start = _global_fit(pooled, coverage, options)
-        structures = list(overall.structures)
-        soft: list[SoftLimit] = []
-        if penalty is not None:
-            structures, options, soft = softened(structures, options)
-        template = build_template(
-            structures, [[structure["type"]] for structure in start["structures"]], options, coverage
-        )
-        template.swappable &= not priors
-        levels = np.where(variograms.variance > 0, variograms.variance, np.nan)
-        counts = (weights > 0).sum(axis=(1, 2))
-        rising = ((weights > 0) & (values > 0)).any(axis=(1, 2))
-        usable = np.flatnonzero((counts > template.free_parameters() + len(structures) + 1) & rising & (levels > 0))
-        if not len(usable):
-            raise TooFewPoints("too few points at every anchor; widen `bandwidth`, add lags, or lower `min_pairs`")
-        weights[usable] /= (counts * levels**2)[usable, None, None]
-        common = entry_of(pooled, variograms.variable, variograms.variable, options)
-        units = np.array([unit_vector(azimuth, dip) for azimuth, dip, _ in variograms.lines])
-        rows = np.concatenate(
-            [variograms.distance[..., None] * units[:, None], values[..., None], weights[..., None]], axis=-1
-        )
-        members = []
-        for at in usable.tolist():
-            sill = fixed(float(levels[at])) if options.get("sill") == "variance" else common.sill
-            own = {axis: Limit(*limits[at].tolist()) for axis, limits in priors.items()}
-            entry = Entry(rows[at][weights[at] > 0], sill, common.nugget, name=f"{common.name} at anchor {at + 1}")
-            members.append(Member([entry], member_extras(template, soft, own, penalty)))
-        near = neighbours_of(variograms.anchors[usable], neighbours, radii, search_angles)
-        method, coupling = _method(options, independent, near), NO_SMOOTHNESS
-        if method["name"] == "descent":
-            coupling = {
-                "differences": _gradients(variograms.anchors[usable], near, variograms.bandwidth),
-                "allowance": ALLOWANCE if smoothness is None else None,
-                **{
-                    key: STRENGTHS[key] * weight
-                    for key, weight in smoothness_weights({} if smoothness is None else smoothness).items()
-                },
-            }
-        solutions = run_core(members, structures, template, coupling, start, method, options)
-        global_model = given or model_from_plain(overall.solutions[0]["model"], [variograms.variable])
-        return _assembled(variograms, usable, solutions, global_model, weights, [*template.notes] if not priors else [])
-
-
-def _pooled(variograms: LocalVariograms, values: Floats, used: np.ndarray, options: FitOptions) -> list[Weighted]:
-    """The anchors' mean curves, which stand for the global variogram."""
-    if not used.any():
-        raise TooFewPoints("too few points at every anchor; widen `bandwidth`, add lags, or lower `min_pairs`")
-    pairs = np.where(used, variograms.pairs, 0.0)
-    total = np.where(pairs.any(axis=0), pairs.sum(axis=0), np.nan)
-    distance, value = ((pairs * np.nan_to_num(array)).sum(axis=0) / total for array in (variograms.distance, values))
-    variance = float(np.average(np.nan_to_num(variograms.variance), weights=pairs.sum(axis=(1, 2))))
-    curves = curves_from(replace(variograms, measure="semivariogram"), distance, value, pairs.sum(axis=0), variance)
-    return weigh(curves, options)
-
-
-def _direction_factors(pooled: Sequence[Weighted], options: FitOptions) -> Floats:
-    """What preferences, and the leaving out of curves over all azimuths, do to each direction's weights."""
-    plain = [
-        point_weights(w.curve.distance, w.curve.value, w.curve.pairs.astype(np.float64), options).sum() for w in pooled
-    ]
-    return np.array([w.weights.sum() / total if total else 0.0 for w, total in zip(pooled, plain, strict=True)])
-
-
-def _global_fit(pooled: Sequence[Weighted], coverage: Coverage, options: FitOptions) -> tuple[Solved, dict[str, Any]]:
-    """The structures, and the model to start from."""
-    name, given = pooled[0].curve.tail, start_model(options)
-    with collecting_warnings():
-        member = Member([entry_of(pooled, name, name, options)])
-        solved = Solver([member], coverage, cast(FitOptions, {**options, "method": "least_squares"})).best()
-    if given is None:
-        return solved, solved.solutions[0]["raw"]
-    start = given._plain()
-    for structure, fitted, limits in zip(
-        start["structures"], solved.solutions[0]["raw"]["structures"], solved.template.structures, strict=True
-    ):
-        if structure["type"] != fitted["type"] and structure["type"] not in limits.types:
-            structure.update(fitted)
-    return solved, start
-
-
-def _method(options: FitOptions, independent: bool, near: list[list[int]]) -> dict[str, Any]:
-    require_choice("the method", method := options.get("method", "least_squares"), ("least_squares", "published"))
-    if method == "least_squares":
-        return {"name": "least_squares" if independent else "descent"}
-    given = options.get("iterations")
-    iterations = PUBLISHED_ITERATIONS if given is None else whole("iterations", given, 0, 10**9)
-    return {
-        "name": "published_local",
-        "iterations": iterations,
-        "neighbours": [[]] * len(near) if independent else near,
-    }
-
-
-def _gradients(anchors: Floats, near: Sequence[Sequence[int]], bandwidth: float) -> list[list[tuple[int, float]]]:
-    """Differences between neighbours per bandwidth of distance, so that the anchors' spacing does not matter."""
-    edges = np.array(
-        sorted({(min(i, j), max(i, j)) for i, own in enumerate(near) for j in own}), dtype=np.int64
-    ).reshape(-1, 2)
-    distances = np.maximum(np.linalg.norm(anchors[edges[:, 0]] - anchors[edges[:, 1]], axis=1), 1e-4 * bandwidth)
-    factors = np.sqrt(1 / max(len(edges), 1)) * bandwidth / distances
-    return [[(i, factor), (j, -factor)] for (i, j), factor in zip(edges.tolist(), factors.tolist(), strict=True)]
-
-
-def _assembled(
-    variograms: LocalVariograms,
-    usable: np.ndarray,
-    solutions: Sequence[dict[str, Any]],
-    global_model: Model,
-    weights: Floats,
-    messages: list[str],
-) -> LocalFit:
-    count, first = len(variograms.anchors), model_from_plain(solutions[0]["model"], [variograms.variable])
-    names = tuple(parameters_of(first))
-    table, scores, filled = np.empty((count, len(names))), np.full((2, count), np.nan), np.ones(count, dtype=bool)
-    table[usable] = [_row(solution["model"]) for solution in solutions]
-    scores[:, usable] = [[solution[key] for solution in solutions] for key in ("misfit", "penalty")]
-    filled[usable] = False
-    if filled.any():
-        known = dict(zip(names, table[usable].T, strict=True))
-        table[filled] = np.column_stack(
-            list(interpolated(variograms.anchors[usable], known, variograms.anchors[filled]).values())
-        )
-        weights[filled] = 0.0
-        messages.append(
-            f"{int(filled.sum()):,} of {count:,} anchors have too little data and take their neighbours' parameters"
-        )
-    for message in messages:
-        warn(message)
-    types = tuple(structure.type for structure in first.structures)
-    return LocalFit(
-        variograms, global_model, scores[0], scores[1], filled, tuple(messages), types, names, table, weights
+    # An angle with a prior is not for the directions to settle.
+    guided = {ANGLES[axis]: "free" for axis in priors if options.get(ANGLES[axis]) is None}
+    options = cast(FitOptions, options | {"start": user_start} | guided)
+    points = anchor_points(variograms, options)
+    coverage, mean_variogram = (
+        curve_coverage(points.mean_curves),
+        variogram_between(points.mean_curves, name, name, options),
     )
 
+    with running(options.get("threads")):
+        overall = Solver([[mean_variogram]], coverage, options | {"method": "least_squares"}).best()
+        start = _start(overall, user_start)
+        given = given_limits(overall.structures, [[own.type] for own in start.structures], options, coverage)
+        given, sills = given if 0 in priors else with_major_longest(given, coverage), mean_variogram.sills
+        given, sills, bounds = (given, sills, []) if penalty is None else softened(given, sills)
+        resolved = resolve(given, coverage)
+        geometry = resolved.geometry
 
-def _row(model: dict[str, Any]) -> list[float]:
-    row = [model["nugget"][0][0]]
-    for s in model["structures"]:
-        row += [
-            s["contribution"][0][0],
-            *s["ranges"],
-            *s["angles"],
-            *([] if s["exponent"] is None else [s["exponent"]]),
-        ]
-    return row
+        fitted = points.enough_for(geometry.free_parameters() + len(geometry.structures) + 1)
+        models = _anchor_limits(variograms, fitted, given, geometry, sills, bounds, priors, penalty)
+        near = neighbours_of(variograms.anchors[fitted], neighbours, radii, search_angles)
+        method, coupling = _method(options, independent, near), Smoothness()
+        if isinstance(method, Descent):
+            coupling = between_anchors(variograms.anchors[fitted], near, variograms.bandwidth, smoothness)
+        points = points.balanced(fitted)
+        problem = Problem(geometry, models, method, coupling, start, seed_of(options))
+        solutions = solve(problem, points.observations(fitted))
+
+        no_effect = {
+            "smoothness has no effect on independent or published fits": smoothness is not None
+            and not isinstance(method, Descent),
+            "neighbours and their search have no effect on independent fits": independent
+            and (neighbours is not None or radii is not None),
+            "search_angles has no effect without radii": radii is None and np.any(search_angles),
+            "penalty has no effect, as no parameter is bounded": penalty and not models[0].soft_limits,
+            "balance has no effect on local variograms": not options.get("balance", True),
+        }
+        notes = [*(given.notes if priors else resolved.notes), *notes_on_priors(prior, priors, given)]
+        notes += [message for message, applies in no_effect.items() if applies]
+        global_model = user_start or model_of(overall.solutions[0].model, [name])
+        result = local_fit(variograms, global_model, fitted, solutions, points.weights, notes)
+    for message in result.warnings:
+        warn(message)
+    return result
+
+
+def _start(overall: Solved, given: Model | None) -> ModelRecord:
+    """Every anchor's first model: the fit to the mean curves, or the user's where its types are allowed."""
+    fitted = overall.solutions[0].as_start()
+    if given is None:
+        return fitted
+    start = record_of(given)
+    each = zip(start.structures, fitted.structures, overall.geometry.structures, strict=True)
+    return replace(start, structures=[own if own.type in limits.types else other for own, other, limits in each])
+
+
+def _anchor_limits(
+    variograms: LocalVariograms,
+    anchors: Integers,
+    given: Given,
+    geometry: GeometryLimits,
+    sills: GivenSills,
+    bounds: Sequence[Bound],
+    priors: PriorLimits,
+    penalty: float | None,
+) -> list[ModelLimits]:
+    # A range that the defaults have fixed cannot keep a bound, and must not pay for it.
+    bounds = [
+        (quantity, limit)
+        for quantity, limit in bounds
+        if quantity.name != "range" or not geometry.structures[quantity.structure].ranges[quantity.axis].fixed
+    ]
+    models, own_sills = [], sills.with_structures(given)
+    for anchor in anchors.tolist():
+        if sills.sill_is_variance:
+            sill, name = fixed(float(variograms.variance[anchor])), f"{sills.name} at anchor {anchor + 1}"
+            own_sills = replace(sills, sill=sill, name=name).with_structures(given)
+        angles, of_prior = (
+            angles_at(anchor, priors, given, geometry, soft=penalty is not None) if priors else (None, [])
+        )
+        own_bounds = [*bounds, *of_prior]
+        soft = (
+            [SoftLimit(quantity, limit, penalty / len(own_bounds)) for quantity, limit in own_bounds] if penalty else []
+        )
+        models.append(ModelLimits([own_sills], angles, soft))
+    return models
+
+
+def _method(options: FitOptions, independent: bool, neighbours: list[list[int]]) -> Method:
+    if not is_published(options):
+        return LeastSquares() if independent else Descent()
+    given = iterations_of(options)
+    return Globfit(
+        PUBLISHED_ITERATIONS if given is None else given, [[]] * len(neighbours) if independent else neighbours
+    )

@@ -1,4 +1,6 @@
-from collections.abc import Mapping
+"""The models at the anchors, as a result and as `local.csv`."""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -6,9 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vario.base import upward
-from vario.base.arrays import ArrayLike, Flags, Floats, in_space, whole
+from vario.base.arrays import ArrayLike, Flags, Floats, Integers, in_space, whole
 from vario.base.results import Result
 from vario.base.text import Section, brief
+from vario.engine.fit import Solution
+from vario.fitting.indicators import record_parameters
 from vario.fitting.points import Weighted
 from vario.fitting.single import Fit, fit_of
 from vario.formats.output import PathLike, csv_text, write_file
@@ -39,7 +43,7 @@ class LocalFit(Result):
     warnings: tuple[str, ...]
     _types: tuple[StructureType, ...]
     _names: tuple[str, ...]
-    _table: Floats
+    _values: Floats
     _weights: Floats
 
     @property
@@ -49,7 +53,7 @@ class LocalFit(Result):
     @property
     def parameters(self) -> dict[str, Floats]:
         """Columns with an entry per anchor: nugget, contribution_1, range_major_1, ..., azimuth_1, and on."""
-        return dict(zip(self._names, self._table.T, strict=True))
+        return dict(zip(self._names, self._values.T, strict=True))
 
     @cached_property
     def models(self) -> tuple[Model, ...]:
@@ -81,7 +85,7 @@ class LocalFit(Result):
         return str(local_section(self))
 
     def _model(self, at: int) -> Model:
-        row = dict(zip(self._names, self._table[at].tolist(), strict=True))
+        row = dict(zip(self._names, self._values[at].tolist(), strict=True))
         structures = [
             Structure(
                 name,
@@ -93,6 +97,32 @@ class LocalFit(Result):
             for number, name in enumerate(self._types, 1)
         ]
         return Model(nugget=row["nugget"], structures=structures, variables=[self.variograms.variable])
+
+
+def local_fit(
+    variograms: LocalVariograms,
+    global_model: Model,
+    fitted: Integers,
+    solutions: Sequence[Solution],
+    weights: Floats,
+    notes: Sequence[str],
+) -> LocalFit:
+    """The result of solutions at the `fitted` anchors, with the others filled from those."""
+    anchors, count = variograms.anchors, len(variograms.anchors)
+    rows = [record_parameters(solution.model) for solution in solutions]
+    names, values = tuple(rows[0]), np.empty((count, len(rows[0])))
+    values[fitted] = [list(row.values()) for row in rows]
+    misfit, penalty, filled = np.full(count, np.nan), np.full(count, np.nan), np.ones(count, dtype=bool)
+    misfit[fitted] = [solution.misfit for solution in solutions]
+    penalty[fitted] = [solution.penalty for solution in solutions]
+    filled[fitted] = False
+    if filled.any():
+        between = interpolated(anchors[fitted], dict(zip(names, values[fitted].T, strict=True)), anchors[filled])
+        values[filled] = np.column_stack(list(between.values()))
+        lacking = f"{int(filled.sum()):,} of {count:,} anchors have too little data"
+        notes = [*notes, f"{lacking} and take their neighbours' parameters"]
+    types = tuple(structure.type for structure in solutions[0].model.structures)
+    return LocalFit(variograms, global_model, misfit, penalty, filled, tuple(notes), types, names, values, weights)
 
 
 def local_csv(result: LocalFit) -> str:

@@ -1,5 +1,6 @@
 """Structures and licit models."""
 
+from vario.engine.models import StructureType
 from vario.model.loading import load_model
 from vario.model.model import (
     ANGLES,
@@ -8,13 +9,13 @@ from vario.model.model import (
     STRUCTURE_TYPES,
     Model,
     Structure,
-    StructureType,
     described,
     marginal,
-    model_from_plain,
     model_json,
+    model_of,
     model_sections,
     provenance_of,
+    record_of,
     three,
     with_trend,
 )
@@ -35,10 +36,11 @@ __all__ = [
     "described",
     "load_model",
     "marginal",
-    "model_from_plain",
     "model_json",
+    "model_of",
     "model_sections",
     "provenance_of",
+    "record_of",
     "three",
     "with_trend",
 ]

@@ -1,6 +1,7 @@
 """Reading a model from a file, whatever its format."""
 
 import json
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +14,7 @@ from vario.formats.output import PathLike
 from vario.model import evo
 from vario.model.datamine import datamine_rows, model_from_datamine
 from vario.model.gslib_block import model_from_block
-from vario.model.model import FORMAT, VERSION, Model, described, model_from_plain
+from vario.model.model import FORMAT, VERSION, Model, Structure, described, stored_model
 from vario.model.provenance import provenance_in
 from vario.model.sgems import model_from_sgems, sgems_variograms
 
@@ -93,4 +94,14 @@ def _from_json(text: str) -> Model:
 def _from_own(stored: dict[str, Any]) -> Model:
     if stored.get("version") != VERSION:
         raise InputError(f"its version is {stored.get('version')!r} and this vario reads {VERSION}; upgrade vario")
-    return described(model_from_plain(stored, stored["variables"]), provenance_in(stored))
+    structures = [
+        Structure(
+            keys["type"],
+            contribution=keys["contribution"],
+            ranges=[math.inf if length is None else length for length in keys["ranges"]],
+            angles=keys["angles"],
+            exponent=keys.get("exponent"),
+        )
+        for keys in stored["structures"]
+    ]
+    return described(stored_model(stored["nugget"], structures, stored["variables"]), provenance_in(stored))

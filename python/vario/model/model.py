@@ -5,7 +5,7 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from vario.base.results import Result
 from vario.base.text import Section, brief, joined
 from vario.engine import models as core_models
 from vario.engine.geometry import principal_axes
+from vario.engine.models import ModelRecord, StructureRecord, StructureType
 from vario.formats.output import PathLike, write_file
 from vario.model.provenance import Provenance
 from vario.model.trend import Trend
@@ -23,9 +24,6 @@ from vario.model.trend import Trend
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-StructureType = Literal[
-    "spherical", "exponential", "gaussian", "cubic", "hole_effect", "sine_cardinal", "power", "stable", "matern"
-]
 STRUCTURE_TYPES: tuple[StructureType, ...] = get_args(StructureType)
 AXES = ("major", "minor", "vertical")
 ANGLES = ("azimuth", "dip", "tilt")
@@ -93,10 +91,6 @@ class Structure(Result):
             f"{size} {self.type}({', '.join(map(brief, self.ranges))}; {', '.join(map(brief, self.angles))}{exponent})"
         )
 
-    def _plain(self) -> dict[str, Any]:
-        plain = {**vars(self), "contribution": self.contribution.tolist()}
-        return {key: value for key, value in plain.items() if value is not None}
-
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Model(Result):
@@ -128,7 +122,7 @@ class Model(Result):
             )
         vars(self).update(variables=names, nugget=matrix, structures=tuple(structures))
         self.__post_init__()
-        core_models.validate_model(self._plain())
+        core_models.require_licit(record_of(self))
 
     @property
     def sill(self) -> Floats:
@@ -151,10 +145,10 @@ class Model(Result):
         vectors = as_floats(lags, "lags")
         if vectors.ndim == 0 or not 1 <= vectors.shape[-1] <= 3 or not np.isfinite(vectors).all():
             raise InputError(f"lags has shape {vectors.shape}; give finite vectors as rows of one to three numbers")
-        rows, plain = in_space(vectors.reshape(-1, vectors.shape[-1])), self._plain()
+        rows, record = in_space(vectors.reshape(-1, vectors.shape[-1])), record_of(self)
         if (entry := self._entry(tail, head)) is not None:
-            return core_models.gamma(plain, *entry, rows).reshape(vectors.shape[:-1])
-        entries = [core_models.gamma(plain, i, j, rows) for i, j in np.ndindex(self.nugget.shape)]
+            return core_models.gamma(record, *entry, rows).reshape(vectors.shape[:-1])
+        entries = [core_models.gamma(record, i, j, rows) for i, j in np.ndindex(self.nugget.shape)]
         return np.stack(entries, axis=-1).reshape(vectors.shape[:-1] + self.nugget.shape)
 
     def gamma_along(
@@ -233,23 +227,31 @@ class Model(Result):
             return self.variables.index(names[0]), self.variables.index(names[-1])
         return (0, 0) if len(self.variables) == 1 else None
 
-    def _plain(self) -> dict[str, Any]:
-        return {"nugget": self.nugget.tolist(), "structures": [structure._plain() for structure in self.structures]}
+    def _plain(self) -> ModelRecord:
+        return record_of(self)
 
 
-def model_from_plain(plain: dict[str, Any], variables: Sequence[str]) -> Model:
-    """A model from the core's form of it, or that of `model.json`."""
+def record_of(model: Model) -> ModelRecord:
+    """A model as the engine takes it."""
+    return _record(model.nugget, model.structures)
+
+
+def _record(nugget: Floats, structures: Sequence[Structure]) -> ModelRecord:
+    records = [StructureRecord(s.type, s.contribution.tolist(), s.ranges, s.angles, s.exponent) for s in structures]
+    return ModelRecord(nugget.tolist(), records)
+
+
+def model_of(record: ModelRecord, variables: Sequence[str]) -> Model:
     structures = [
-        Structure(
-            entry["type"],
-            contribution=entry["contribution"],
-            ranges=[math.inf if length is None else length for length in entry["ranges"]],
-            angles=entry["angles"],
-            exponent=entry.get("exponent"),
-        )
-        for entry in plain["structures"]
+        Structure(s.type, contribution=s.contribution, ranges=s.ranges, angles=s.angles, exponent=s.exponent)
+        for s in record.structures
     ]
-    return Model(nugget=plain["nugget"], structures=structures, variables=variables)
+    return Model(nugget=record.nugget, structures=structures, variables=variables)
+
+
+def stored_model(nugget: ArrayLike, structures: Sequence[Structure], variables: Sequence[str]) -> Model:
+    """A model from a file, in which a term that all but vanishes may be indefinite by rounding alone."""
+    return model_of(core_models.without_rounding_errors(_record(_matrix(nugget, "nugget"), structures)), variables)
 
 
 def provenance_of(model: Model) -> Provenance:
@@ -268,15 +270,22 @@ def with_trend(model: Model, trend: Trend | None) -> Model:
 
 
 def model_json(model: Model) -> str:
-    plain = model._plain()
-    for structure in plain["structures"]:
-        structure["ranges"] = [None if math.isinf(length) else length for length in structure["ranges"]]
     sill = model.sill.tolist() if np.isfinite(model.sill).all() else None
     head = {"format": FORMAT, "version": VERSION, "variables": model.variables, **provenance_of(model).as_json()}
-    head |= {"total_sill": sill, "nugget": plain["nugget"]}
+    head |= {"total_sill": sill, "nugget": model.nugget.tolist()}
     lines = [f'  "{key}": {json.dumps(value)},' for key, value in head.items()]
-    structures = ",\n".join(f"    {json.dumps(structure)}" for structure in plain["structures"])
+    structures = ",\n".join(f"    {_structure_json(structure)}" for structure in model.structures)
     return "\n".join(["{", *lines, '  "structures": [', structures, "  ]", "}", ""])
+
+
+def _structure_json(structure: Structure) -> str:
+    keys = {
+        "type": structure.type,
+        "contribution": structure.contribution.tolist(),
+        "ranges": [None if math.isinf(length) else length for length in structure.ranges],
+        "angles": structure.angles,
+    }
+    return json.dumps(keys if structure.exponent is None else {**keys, "exponent": structure.exponent})
 
 
 def marginal(model: Model, name: str) -> Model:

@@ -1,54 +1,48 @@
+//! Fits to experimental points.
+
 use numpy::IntoPyArray;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pythonize::pythonize;
-use vario_core::fit::Problem;
-use vario_core::geometry::{self, Axes, Point};
+use vario_core::fit::{Constraints, Observations, Problem};
+use vario_core::geometry::Point;
 use vario_core::local;
-use vario_core::model::{self, Matrix, Model};
+use vario_core::model::Model;
 
-use crate::arrays::{NewColumn, Plain, Table, rows};
+use crate::arrays::{Column, NewColumn, Plain, Table, rows};
 use crate::runner::{Runner, to_python};
 
+/// The arrays hold the points of all variograms, one after another; `counts` says how many each has.
 #[pyfunction]
-pub fn validate_model(model: Plain<Model>) -> PyResult<()> {
-    model.0.validate().map_err(to_python)
+pub fn fit<'py>(
+    runner: Runner,
+    problem: Plain<Problem>,
+    separations: Table<'py>,
+    values: Column,
+    weights: Column,
+    counts: Vec<usize>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let py = separations.py();
+    let (mut separations, mut values, mut weights) =
+        (rows::<Point>(&separations)?, values.as_slice()?, weights.as_slice()?);
+    let per_point = separations.len() / values.len().max(1);
+    let next = |count: usize| {
+        let separations = separations.split_off(..count * per_point)?;
+        Some(Observations { separations, values: values.split_off(..count)?, weights: weights.split_off(..count)? })
+    };
+    let observations: Option<Vec<_>> = counts.into_iter().map(next).collect();
+    let observations = observations.ok_or_else(|| PyValueError::new_err("there are fewer points than were counted"))?;
+    Ok(pythonize(py, &runner.run(|control| vario_core::fit::fit(&problem.0, &observations, control))?)?)
 }
 
 #[pyfunction]
-pub fn gamma<'py>(model: Plain<Model>, tail: usize, head: usize, lags: Table<'py>) -> PyResult<NewColumn<'py>> {
-    let (py, lags, gamma) = (lags.py(), rows::<Point>(&lags)?, model.0.gamma(tail, head));
-    Ok(py.detach(|| lags.iter().map(|&lag| gamma(lag)).collect::<Vec<_>>()).into_pyarray(py))
-}
-
-#[pyfunction]
-pub fn principal_axes(angles: [f64; 3]) -> Axes {
-    geometry::principal_axes(angles)
-}
-
-#[pyfunction]
-pub fn angles_of(axes: Axes) -> [f64; 3] {
-    geometry::angles_of(&axes)
-}
-
-#[pyfunction]
-pub fn smallest_eigenvalue(matrix: Matrix) -> f64 {
-    model::smallest_eigenvalue(&matrix)
-}
-
-#[pyfunction]
-pub fn nearest_psd(matrix: Matrix) -> Matrix {
-    model::nearest_psd(&matrix)
+pub fn canonical(py: Python<'_>, model: Plain<Model>, constraints: Plain<Constraints>) -> PyResult<Bound<'_, PyAny>> {
+    Ok(pythonize(py, &vario_core::fit::canonical(&model.0, &constraints.0).map_err(to_python)?)?)
 }
 
 #[pyfunction]
 pub fn roughness(values: Vec<f64>) -> f64 {
     vario_core::fit::roughness(&values)
-}
-
-#[pyfunction]
-pub fn fit<'py>(runner: Runner, problem: Plain<Problem>, observations: Table<'py>) -> PyResult<Bound<'py, PyAny>> {
-    let (py, observations) = (observations.py(), rows(&observations)?);
-    Ok(pythonize(py, &runner.run(|control| vario_core::fit::fit(&problem.0, observations, control))?)?)
 }
 
 #[pyfunction]

@@ -3,24 +3,29 @@
 mod arrays;
 mod fitting;
 mod kriging;
+mod models;
 mod pairs;
 mod runner;
 
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::fitting::{
-        angles_of, correlated_perturbations, fit, gamma, nearest_psd, principal_axes, roughness, smallest_eigenvalue,
-        validate_model,
-    };
+    use crate::fitting::{canonical, correlated_perturbations, fit, roughness};
     #[pymodule_export]
     use crate::kriging::cross_validate;
+    #[pymodule_export]
+    use crate::models::{
+        angles_of, gamma, is_psd, is_symmetric, matern_scale, mend_rounding, nearest_psd, principal_axes, shapes,
+        validate_model,
+    };
     #[pymodule_export]
     use crate::pairs::{
         cloud, directional_sums, estimates, grid_sums, kernel_sums, local_variograms, map_sums, median_increments,
         neighbourhoods, simd_levels,
     };
 
+    #[pymodule_export]
+    const PSD_TOLERANCE: f64 = vario_core::model::PSD_TOLERANCE;
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

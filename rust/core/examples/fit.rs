@@ -2,7 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use vario_core::estimator::{Experiment, Measure, Plan, Variogram};
-use vario_core::fit::{Entry, Limit, MemberData, Method, Observation, Problem, StructureLimits, Template, fit};
+use vario_core::fit::{
+    GeometryLimits, Limit, Method, ModelLimits, Observations, Problem, SillLimits, StructureLimits, fit,
+};
 use vario_core::model::Shape;
 use vario_core::pairs::{Convention, Direction};
 use vario_core::{Control, Result, SimdLevel};
@@ -24,10 +26,9 @@ fn fitted_range() -> Result<f64> {
         simd: SimdLevel::best(),
     };
     let estimates = Experiment::new(&points, &[&values], &plan, &control)?.run(&control)?;
-    let observations: Vec<_> = estimates
-        .iter()
-        .map(|e| Observation { lag: [e.distance, 0.0, 0.0], value: e.value, weight: e.pairs })
-        .collect();
+    let separations: Vec<_> = estimates.iter().map(|lag| [lag.distance, 0.0, 0.0]).collect();
+    let (values, weights): (Vec<_>, Vec<_>) = estimates.iter().map(|lag| (lag.value, lag.pairs)).unzip();
+    let observations = Observations { separations: &separations, values: &values, weights: &weights };
 
     let structure = StructureLimits {
         types: vec![Shape::Spherical, Shape::Exponential],
@@ -35,18 +36,24 @@ fn fitted_range() -> Result<f64> {
         ratios: [Some(Limit::fixed(1.0)); 2],
         angles: [Limit::fixed(0.0); 3],
         exponent: None,
+        unit_range: false,
     };
-    let entry = Entry { points: 0..observations.len(), coefficients: vec![Limit::POSITIVE; 2], sill: Limit::FREE };
+    let sills = SillLimits { nugget: Limit::POSITIVE, contributions: vec![Limit::POSITIVE], sill: Limit::FREE };
     let problem = Problem {
-        template: Template { structures: vec![structure], shared_angles: true, planar: false },
-        members: vec![MemberData { entries: vec![entry], ..Default::default() }],
+        geometry: GeometryLimits {
+            structures: vec![structure],
+            shared_angles: true,
+            planar: false,
+            azimuth_is_held: false,
+        },
+        models: vec![ModelLimits { sills: vec![sills], ..Default::default() }],
         smoothness: Default::default(),
         start: None,
-        method: Method::LeastSquares,
+        method: Method::LeastSquares {},
         seed: 1,
         diagnose: true,
     };
-    let model = fit(&problem, &observations, &control)?.remove(0).model;
+    let model = fit(&problem, &[observations], &control)?.remove(0).model;
     println!("{model:?}");
     Ok(model.structures[0].ranges[0])
 }

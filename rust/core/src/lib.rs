@@ -14,6 +14,8 @@ pub mod local;
 pub mod model;
 pub mod pairs;
 mod simd;
+#[cfg(test)]
+mod testing;
 
 pub use control::Control;
 pub use error::{Error, Result};

@@ -1,21 +1,32 @@
 //! Levenberg-Marquardt, the one optimiser behind every least-squares fit.
 
+use nalgebra::DVector;
+
 use crate::Control;
 
 /// No parameter moves further in one step: a factor of e^1.5 in a range, or 86 degrees.
-pub(super) const LONGEST_STEP: f64 = 1.5;
+const LONGEST_STEP: f64 = 1.5;
+/// Damping is relative to the largest curvature. At the least it is lost in rounding; beyond the most, the step is.
+const FIRST_DAMPING: f64 = 1e-2;
+const LEAST_DAMPING: f64 = 1e-14;
+const MOST_DAMPING: f64 = 1e7;
+/// The best step multiplies the damping by this. The first failed one multiplies it by the other, which then doubles.
+const FASTEST_EASING: f64 = 0.15;
+const FIRST_GROWTH: f64 = 3.0;
+/// A failed step that promised less than this share of the wanted gain is not worth retrying.
+const NOT_WORTH_RETRYING: f64 = 0.1;
 
 pub(super) trait Objective {
-    type Point;
-    type Linear;
+    type Position;
+    type Linearised;
 
-    fn cost(&self, point: &Self::Point) -> f64;
+    fn cost(&self, position: &Self::Position) -> f64;
     /// A cost at which the fit is exact but for rounding.
     fn negligible(&self) -> f64;
-    fn linearise(&self, point: &Self::Point) -> Self::Linear;
-    /// The point that a damped step within the limits reaches, and the fall in cost that was predicted for it.
-    /// `damping` is relative to the largest curvature.
-    fn step(&self, point: &Self::Point, linear: &mut Self::Linear, damping: f64) -> Option<(Self::Point, f64)>;
+    fn linearise(&self, position: &Self::Position) -> Self::Linearised;
+    /// Where a damped step within the limits leads, and the fall in cost that was predicted for it.
+    fn step(&self, from: &Self::Position, linear: &mut Self::Linearised, damping: f64)
+    -> Option<(Self::Position, f64)>;
 }
 
 /// When to stop: after so many steps, or once two in a row gain less than this share of the cost.
@@ -25,40 +36,47 @@ pub(super) struct Effort {
     pub gain: f64,
 }
 
+/// Scales a step down to the longest that is trusted.
+pub(super) fn shorten(step: &mut DVector<f64>) {
+    *step /= (step.amax() / LONGEST_STEP).max(1.0);
+}
+
 pub(super) fn minimise<O: Objective>(
     objective: &O,
-    mut point: O::Point,
+    start: O::Position,
     effort: Effort,
     control: &Control,
-) -> O::Point {
-    let (mut damping, mut idle) = (1e-2, 0);
+) -> O::Position {
+    let (mut position, mut damping, mut small_gains) = (start, FIRST_DAMPING, 0);
     for _ in 0..effort.steps {
-        let cost = objective.cost(&point);
-        if cost <= objective.negligible() || idle == 2 {
+        let cost = objective.cost(&position);
+        if cost <= objective.negligible() || small_gains == 2 {
             break;
         }
-        let mut linear = objective.linearise(&point);
-        let mut growth = 3.0;
+        let mut linear = objective.linearise(&position);
+        let mut growth = FIRST_GROWTH;
         loop {
-            if damping > 1e7 || control.is_cancelled() {
-                return point;
+            if damping > MOST_DAMPING || control.is_cancelled() {
+                return position;
             }
-            if let Some((trial, predicted)) = objective.step(&point, &mut linear, damping) {
-                let fall = cost - objective.cost(&trial);
+            if let Some((reached, predicted)) = objective.step(&position, &mut linear, damping) {
+                let fall = cost - objective.cost(&reached);
                 if fall > 0.0 {
+                    // Nielsen's rule: the better the fall was predicted, the less damping is needed.
                     let agreement = fall / predicted.max(f64::MIN_POSITIVE);
-                    damping = (damping * (1.0 - (2.0 * agreement - 1.0).powi(3)).max(0.15)).max(1e-14);
-                    idle = if fall < effort.gain * cost { idle + 1 } else { 0 };
-                    point = trial;
+                    let easing = (1.0 - (2.0 * agreement - 1.0).powi(3)).max(FASTEST_EASING);
+                    damping = (damping * easing).max(LEAST_DAMPING);
+                    small_gains = if fall < effort.gain * cost { small_gains + 1 } else { 0 };
+                    position = reached;
                     break;
                 }
-                if (0.0..=0.1 * effort.gain * cost).contains(&predicted) {
-                    return point;
+                if (0.0..=NOT_WORTH_RETRYING * effort.gain * cost).contains(&predicted) {
+                    return position;
                 }
             }
             damping *= growth;
             growth *= 2.0;
         }
     }
-    point
+    position
 }

@@ -1,144 +1,94 @@
+//! What a fit is asked: the points, the limits, the penalties and the method.
+
 use serde::{Deserialize, Serialize};
 
-use super::MAX_STRUCTURES;
+use super::{GeometryLimits, Limit, SillLimits, Smoothness, SoftLimit, variables_with};
 use crate::Result;
 use crate::error::require;
 use crate::geometry::Point;
-use crate::model::{Model, Shape};
+use crate::model::Model;
 
-/// The values a parameter may take. It is fixed when the two are equal.
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
-pub struct Limit {
-    pub min: f64,
-    pub max: f64,
+/// The experimental points of one variogram. The misfit is the sum of `weight * (value - gamma)^2`, where `gamma` is
+/// the model's mean over the point's separations.
+#[derive(Debug, Clone, Copy)]
+pub struct Observations<'a> {
+    /// Point by point, equally many for each: one along the direction's axis, or a sample of its pairs'.
+    pub separations: &'a [Point],
+    pub values: &'a [f64],
+    pub weights: &'a [f64],
 }
 
-impl Limit {
-    pub const FREE: Self = Self { min: f64::NEG_INFINITY, max: f64::INFINITY };
-    pub const POSITIVE: Self = Self { min: 0.0, max: f64::INFINITY };
-
-    pub fn fixed(value: f64) -> Self {
-        Self { min: value, max: value }
+impl Observations<'_> {
+    pub(super) fn separations_per_point(&self) -> usize {
+        self.separations.len() / self.values.len().max(1)
     }
 
-    pub fn is_fixed(self) -> bool {
-        self.min == self.max
-    }
-
-    pub(crate) fn clamp(self, value: f64) -> f64 {
-        value.max(self.min).min(self.max)
-    }
-
-    pub(crate) fn map(self, increasing: impl Fn(f64) -> f64) -> Self {
-        Self { min: increasing(self.min), max: increasing(self.max) }
+    fn validate(&self, separations_per_point: usize) -> Result<()> {
+        let points = self.values.len();
+        let sized = self.weights.len() == points && self.separations.len() == points * separations_per_point;
+        let cure = "give each a weight, and equally many separations";
+        require(sized && !self.separations.is_empty(), "a variogram's list of points", "malformed", cure)?;
+        let mut numbers = self.separations.as_flattened().iter().chain(self.values).chain(self.weights);
+        let sound = numbers.all(|number| number.is_finite()) && self.weights.iter().all(|&weight| weight >= 0.0);
+        require(sound, "a point", "not finite", "give finite values and weights of 0 or more")
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-pub struct StructureLimits {
-    /// The types to choose from. One that has an exponent stands alone.
-    pub types: Vec<Shape>,
-    /// Major, minor and vertical. Fixed at infinity for a zonal axis, and otherwise finite.
-    pub ranges: [Limit; 3],
-    /// The minor and the vertical range over the major one.
-    pub ratios: [Option<Limit>; 2],
-    pub angles: [Limit; 3],
-    pub exponent: Option<Limit>,
-}
-
-/// The structures that all members have.
-#[derive(Debug, Clone, Deserialize)]
-pub struct Template {
-    pub structures: Vec<StructureLimits>,
-    /// Every structure takes the angles of the first.
-    pub shared_angles: bool,
-    /// The points lie in a plane, so the vertical range repeats the minor one.
-    pub planar: bool,
-}
-
-/// One experimental point. The misfit is the sum of `weight * (value - gamma(lag))^2`.
-#[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub struct Observation {
-    pub lag: Point,
-    pub value: f64,
-    pub weight: f64,
-}
-
-/// The points of the variogram between two variables, and the limits on its coefficients.
-#[derive(Debug, Clone, Deserialize)]
-pub struct Entry {
-    /// Which of the problem's observations are this variogram's.
-    pub points: std::ops::Range<usize>,
-    /// The nugget, then each contribution.
-    pub coefficients: Vec<Limit>,
-    pub sill: Limit,
-}
-
-/// A parameter, or a simple function of some. Structures are counted from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(tag = "name", rename_all = "snake_case")]
-pub enum Quantity {
-    Nugget { variable: usize },
-    Sill { variable: usize },
-    Contribution { structure: usize, variable: usize },
-    Range { structure: usize, axis: usize },
-    Ratio { structure: usize, axis: usize },
-    Angle { structure: usize, axis: usize },
-    Exponent { structure: usize },
+#[serde(rename_all = "snake_case")]
+pub enum QuantityName {
+    Nugget,
+    Sill,
+    Contribution,
+    Range,
+    Ratio,
+    Angle,
+    Exponent,
 }
 
-/// A limit that may be passed, at a cost of `weight` times the squared excess. The excess is measured in shares of
-/// the variogram's mean, in logs for ranges and ratios, and in radians.
-#[derive(Debug, Clone, Copy, Deserialize)]
-pub struct SoftLimit {
-    pub quantity: Quantity,
-    pub limit: Limit,
-    pub weight: f64,
+/// A parameter, or a simple function of some. All is counted from 0, and what does not apply is 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Quantity {
+    pub name: QuantityName,
+    pub structure: usize,
+    /// Major, minor or vertical; for an angle, azimuth, dip or tilt.
+    pub axis: usize,
+    pub variable: usize,
 }
 
-/// What one model is fitted to.
+/// The limits that one model has beside those that all share.
 #[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default)]
-pub struct MemberData {
-    /// The lower triangle of the variables, row by row: (0,0), (1,0), (1,1), (2,0) and on.
-    pub entries: Vec<Entry>,
-    /// Limits on the angles that replace the template's.
-    pub angles: Option<[Limit; 3]>,
+#[serde(deny_unknown_fields)]
+pub struct ModelLimits {
+    /// For the lower triangle of the variables, row by row: (0,0), (1,0), (1,1), (2,0) and on.
+    pub sills: Vec<SillLimits>,
+    /// Limits on each structure's angles, in place of the shared ones.
+    pub angles: Option<Vec<[Limit; 3]>>,
     pub soft_limits: Vec<SoftLimit>,
 }
 
-/// A penalty on differences between members, in contributions relative to the sill and in log-ranges. It is scaled
-/// by the misfit of independent fits, so the same weights suit any units and any level of noise.
-#[derive(Debug, Clone, Default, Deserialize)]
-pub struct Smoothness {
-    /// Each is a list of (member, factor); its weighted sum is squared.
-    pub differences: Vec<Vec<(usize, f64)>>,
-    pub contributions: f64,
-    pub ranges: f64,
-    /// With [`Method::Descent`], the weights are eased until smoothing adds at most this share to the misfit.
-    pub allowance: Option<f64>,
-}
-
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(tag = "name", rename_all = "snake_case")]
+#[derive(Debug, Clone, Deserialize)]
+#[serde(tag = "name", rename_all = "snake_case", deny_unknown_fields)]
 pub enum Method {
     /// Least squares from many starts.
-    #[default]
-    LeastSquares,
-    /// Least squares from the start model alone, for members that are many and alike.
-    Descent,
+    LeastSquares {},
+    /// Least squares from the start model alone, for models that are many and alike.
+    Descent {},
     /// varfit's random perturbation.
-    Published { iterations: usize },
-    /// globfit's correlated perturbation, with each member's neighbours.
-    PublishedLocal { iterations: usize, neighbours: Vec<Vec<usize>> },
+    Varfit { iterations: usize },
+    /// globfit's correlated perturbation, with each anchor's neighbours.
+    Globfit { iterations: usize, neighbours: Vec<Vec<usize>> },
 }
 
 #[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Problem {
-    pub template: Template,
-    pub members: Vec<MemberData>,
+    pub geometry: GeometryLimits,
+    /// One for a variable or an LMC, or else one of a single variable for each threshold or anchor.
+    pub models: Vec<ModelLimits>,
     pub smoothness: Smoothness,
+    /// Its structures are in the order of the limits.
     pub start: Option<Model>,
     pub method: Method,
     pub seed: u64,
@@ -147,56 +97,41 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// The limits on the geometry of one model.
+    pub(super) fn geometry_of(&self, model: &ModelLimits) -> GeometryLimits {
+        let mut geometry = self.geometry.clone();
+        for (structure, angles) in geometry.structures.iter_mut().zip(model.angles.iter().flatten()) {
+            structure.angles = *angles;
+        }
+        geometry
+    }
+
     /// Guards the solvers against malformed input. Callers that face users explain contradictions first.
-    pub(super) fn validate(&self, observations: &[Observation]) -> Result<()> {
-        let (count, members) = (self.template.structures.len(), self.members.len());
-        require(count <= MAX_STRUCTURES, "the number of structures", count, "give at most 7")?;
-        require(members > 0, "the number of members", members, "give at least one")?;
-        let sound =
-            |o: &Observation| bytemuck::cast::<_, [f64; 5]>(*o).iter().all(|x| x.is_finite()) && o.weight >= 0.0;
-        require(
-            observations.iter().all(sound),
-            "a point",
-            "not finite",
-            "give finite values and weights of 0 or more",
-        )?;
-        for structure in &self.template.structures {
-            let plain = structure.exponent.is_none() && !structure.types.iter().any(|shape| shape.has_exponent());
-            let typed = structure.types.len() == 1 || plain && !structure.types.is_empty();
-            require(typed, "a list of types", "unusable", "give one type, or several without exponents")?;
-            let bounded = |limit: &Limit| limit.min > 0.0 && (limit.max.is_finite() || limit.is_fixed());
-            let ordered = structure.ranges.iter().chain(&structure.angles).all(|limit| limit.min <= limit.max);
-            require(ordered && structure.ranges.iter().all(bounded), "a limit", "unusable", "give 0 < min <= max")?;
+    pub(super) fn validate(&self, observations: &[Observations]) -> Result<()> {
+        let (structures, models) = (self.geometry.structures.len(), self.models.len());
+        require(models > 0, "the number of models", models, "give at least one")?;
+        for model in &self.models {
+            self.geometry_of(model).validate(&model.sills)?;
+            let variograms = model.sills.len();
+            require(models == 1 || variograms == 1, "the number of variograms", variograms, "give one per model")?;
+            let known = model.soft_limits.iter().all(|soft| soft.is_about(structures));
+            require(known, "a soft limit", "on no parameter", "count structures and axes from 0")?;
         }
-        for member in &self.members {
-            let entries = member.entries.len();
-            let triangular = entries > 0 && (8 * entries + 1).isqrt().pow(2) == 8 * entries + 1;
-            require(
-                triangular && (members == 1 || entries == 1),
-                "the number of variograms",
-                entries,
-                "give one per pair",
-            )?;
-            for Entry { points, coefficients, sill } in &member.entries {
-                let sized = coefficients.len() == count + 1 && observations.get(points.clone()).is_some();
-                require(sized, "a variogram", "malformed", "give its points and a limit per coefficient")?;
-                let (least, most) =
-                    coefficients.iter().fold((0.0, 0.0), |(a, b), limit| (a + limit.min, b + limit.max));
-                let reachable = least <= sill.max + 1e-9 * sill.max.abs() && most >= sill.min - 1e-9 * sill.min.abs();
-                require(reachable, "a sill", "out of reach", "its nugget and contributions must be able to sum to it")?;
-            }
-        }
-        let mut named: Vec<usize> = self.smoothness.differences.iter().flatten().map(|term| term.0).collect();
-        if let Method::PublishedLocal { neighbours, .. } = &self.method {
-            require(neighbours.len() == members, "the number of neighbourhoods", neighbours.len(), "give one each")?;
+        let variograms = self.models[0].sills.len();
+        let complete = observations.len() == models * variograms;
+        require(complete, "the number of lists of points", observations.len(), "give one for each variogram")?;
+        observations.iter().try_for_each(|own| own.validate(observations[0].separations_per_point()))?;
+
+        let mut named: Vec<usize> = self.smoothness.differences.iter().flatten().map(|&(model, _)| model).collect();
+        if let Method::Globfit { neighbours, .. } = &self.method {
+            require(neighbours.len() == models, "the number of neighbourhoods", neighbours.len(), "give one each")?;
             named.extend(neighbours.iter().flatten());
         }
-        require(named.iter().all(|&member| member < members), "a member number", "too high", "count from 0")?;
+        require(named.iter().all(|&model| model < models), "the number of a model", "too high", "count from 0")?;
+
         let Some(start) = &self.start else { return Ok(()) };
         start.validate()?;
-        let variables = start.nugget.len();
-        let matching =
-            start.structures.len() == count && variables * (variables + 1) / 2 == self.members[0].entries.len();
+        let matching = start.structures.len() == structures && start.nugget.len() == variables_with(variograms);
         require(matching, "the start model", "of another size", "give it the fit's variables and structure count")
     }
 }

@@ -1,69 +1,80 @@
-//! Variable projection: a member's misfit as a function of its geometry alone, with the coefficients solved.
+//! Variable projection: a model's misfit as a function of its geometry alone, with the contributions solved.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::coefficients::{Precision, Solved};
-use super::marquardt::{LONGEST_STEP, Objective};
-use super::member::{Normal, Table};
+use super::contributions::{BestContributions, Precision};
+use super::derivatives::NormalEquations;
+use super::marquardt::{Objective, shorten};
 use super::quadratic::Quadratic;
-use super::{Coefficients, Member, State};
+use super::subproblem::UnitVariograms;
+use super::{Contributions, Subproblem, Trial};
 use crate::model::Shape;
 
+/// A misfit below this share of the null misfit is rounding.
+const EXACT: f64 = 1e-24;
+/// Where the misfit is flat, damping is measured against this share of it, so that steps stay bounded.
+const LEAST_CURVATURE: f64 = 1e-3;
+
 pub(super) struct Projected<'a> {
-    pub member: &'a Member,
+    pub subproblem: &'a Subproblem,
     pub precision: Precision,
 }
 
+/// A geometry with its best contributions.
 #[derive(Debug, Clone)]
 pub(super) struct Candidate {
-    pub state: State,
+    pub trial: Trial,
     pub misfit: f64,
-    table: Table,
-    solved: Solved,
+    unit_variograms: UnitVariograms,
+    best: BestContributions,
 }
 
-/// How one series' coefficients follow the slots, and how loosely its points hold them.
+/// How one variogram's contributions follow each free parameter, and how loosely its points hold them.
 pub(super) struct Response {
-    pub per_slot: Vec<Coefficients>,
-    pub variances: Coefficients,
+    pub per_parameter: Vec<Contributions>,
+    pub variances: Contributions,
 }
 
 impl Projected<'_> {
-    pub fn at(&self, types: Vec<Shape>, x: Vec<f64>, near: Option<&Candidate>) -> Candidate {
-        let table = self.member.table(&types, &x);
-        let solved = self.member.best_coefficients(&table, near.map(|near| &near.solved), self.precision);
-        let misfit = self.member.misfit(&table, &solved.coefficients);
-        let state = State { types, x, coefficients: solved.coefficients.clone() };
-        Candidate { state, misfit: if misfit.is_nan() { f64::INFINITY } else { misfit }, table, solved }
+    pub fn at(&self, types: Vec<Shape>, parameters: Vec<f64>, near: Option<&Candidate>) -> Candidate {
+        let unit_variograms = self.subproblem.unit_variograms(&types, &parameters);
+        let best = self.subproblem.best_contributions(&unit_variograms, near.map(|near| &near.best), self.precision);
+        let misfit = self.subproblem.misfit(&unit_variograms, &best.contributions);
+        let trial = Trial { types, parameters, contributions: best.contributions.clone() };
+        Candidate { trial, misfit: if misfit.is_nan() { f64::INFINITY } else { misfit }, unit_variograms, best }
     }
 }
 
-impl Member {
-    /// Normal equations over the slots, less what the free coefficients would absorb (Kaufman's approximation).
-    pub(super) fn reduced_normal(
+impl Subproblem {
+    /// Normal equations over the free parameters, less what the free contributions would absorb (Kaufman's
+    /// approximation). Each variogram's response is added to `responses` if that is given.
+    pub(super) fn reduced_normal_equations(
         &self,
-        state: &State,
-        table: &Table,
+        trial: &Trial,
+        unit_variograms: &UnitVariograms,
         mut responses: Option<&mut Vec<Response>>,
-    ) -> Normal {
-        let (slots, terms, slopes) = (self.layout.slots.len(), self.terms(), self.slopes(state));
-        let mut reduced = Normal { matrix: DMatrix::zeros(slots, slots), gradient: DVector::zeros(slots) };
-        for (series, own) in self.series.iter().zip(&state.coefficients) {
-            let full = self.normal(series, table, &slopes, own);
-            let factor = Quadratic::from_normal(&full, slots).factor(&series.constraints.face(own));
-            let coupling =
-                |slot: usize| std::array::from_fn(|t| if t < terms { full.matrix[(slots + t, slot)] } else { 0.0 });
-            let per_slot: Vec<Coefficients> = (0..slots).map(|slot| factor.solve(&coupling(slot))).collect();
-            for i in 0..slots {
+    ) -> NormalEquations {
+        let (free, terms, slopes) = (self.space.free.len(), self.terms(), self.slopes(trial));
+        let mut reduced = NormalEquations { matrix: DMatrix::zeros(free, free), gradient: DVector::zeros(free) };
+        for (variogram, contributions) in self.variograms.iter().zip(&trial.contributions) {
+            let full = self.normal_equations(variogram, unit_variograms, &slopes, contributions);
+            let factor = Quadratic::from_normal(&full, free).factor(&variogram.limits.active_set(contributions));
+            let coupling = |parameter: usize| {
+                std::array::from_fn(|term| if term < terms { full.matrix[(free + term, parameter)] } else { 0.0 })
+            };
+            let per_parameter: Vec<_> = (0..free).map(|parameter| factor.solve(&coupling(parameter))).collect();
+            for i in 0..free {
                 reduced.gradient[i] += full.gradient[i];
-                for j in 0..slots {
-                    let absorbed: f64 = (0..terms).map(|t| full.matrix[(slots + t, i)] * per_slot[j][t]).sum();
+                for j in 0..free {
+                    let absorbed: f64 =
+                        (0..terms).map(|term| full.matrix[(free + term, i)] * per_parameter[j][term]).sum();
                     reduced.matrix[(i, j)] += full.matrix[(i, j)] - absorbed;
                 }
             }
             if let Some(responses) = responses.as_deref_mut() {
-                let variances = std::array::from_fn(|t| factor.solve(&std::array::from_fn(|u| f64::from(u == t)))[t]);
-                responses.push(Response { per_slot, variances });
+                let unit_pull = |term: usize| std::array::from_fn(|other| f64::from(other == term));
+                let variances = std::array::from_fn(|term| factor.solve(&unit_pull(term))[term]);
+                responses.push(Response { per_parameter, variances });
             }
         }
         reduced
@@ -71,38 +82,43 @@ impl Member {
 }
 
 impl Objective for Projected<'_> {
-    type Point = Candidate;
-    type Linear = Normal;
+    type Position = Candidate;
+    type Linearised = NormalEquations;
 
-    fn cost(&self, point: &Candidate) -> f64 {
-        point.misfit
+    fn cost(&self, candidate: &Candidate) -> f64 {
+        candidate.misfit
     }
 
     fn negligible(&self) -> f64 {
-        1e-24 * self.member.energy()
+        EXACT * self.subproblem.null_misfit()
     }
 
-    fn linearise(&self, point: &Candidate) -> Normal {
-        self.member.reduced_normal(&point.state, &point.table, None)
+    fn linearise(&self, candidate: &Candidate) -> NormalEquations {
+        self.subproblem.reduced_normal_equations(&candidate.trial, &candidate.unit_variograms, None)
     }
 
-    fn step(&self, point: &Candidate, normal: &mut Normal, damping: f64) -> Option<(Candidate, f64)> {
-        let (slots, x) = (&self.member.layout.slots, &point.state.x);
-        let curvature = normal.matrix.diagonal().iter().fold(1e-3 * point.misfit, |most, &x| x.max(most));
-        let (mut matrix, mut right) = (normal.matrix.clone(), -&normal.gradient);
-        for (index, slot) in slots.iter().enumerate() {
-            if x[index] <= slot.limit.min && right[index] < 0.0 || x[index] >= slot.limit.max && right[index] > 0.0 {
+    fn step(&self, from: &Candidate, normal: &mut NormalEquations, damping: f64) -> Option<(Candidate, f64)> {
+        let (free, parameters) = (&self.subproblem.space.free, &from.trial.parameters);
+        let curvature = normal.matrix.diagonal().iter().copied().fold(LEAST_CURVATURE * from.misfit, f64::max);
+        let (mut matrix, mut downhill) = (normal.matrix.clone(), -&normal.gradient);
+        for (index, &value) in parameters.iter().enumerate() {
+            let limit = free[index].limit;
+            let pressed = value <= limit.min && downhill[index] < 0.0 || value >= limit.max && downhill[index] > 0.0;
+            if pressed {
                 matrix.row_mut(index).fill(0.0);
                 matrix.column_mut(index).fill(0.0);
-                right[index] = 0.0;
+                downhill[index] = 0.0;
             }
             matrix[(index, index)] += damping * curvature;
         }
-        let mut step = matrix.cholesky()?.solve(&right);
-        step /= (step.amax() / LONGEST_STEP).max(1.0);
-        let reached: Vec<f64> = (0..x.len()).map(|index| slots[index].limit.clamp(x[index] + step[index])).collect();
-        (0..x.len()).for_each(|index| step[index] = reached[index] - x[index]);
+        let mut step = matrix.cholesky()?.solve(&downhill);
+        shorten(&mut step);
+        let mut reached = parameters.clone();
+        for (index, &value) in parameters.iter().enumerate() {
+            reached[index] = free[index].limit.clamp(value + step[index]);
+            step[index] = reached[index] - value;
+        }
         let predicted = -2.0 * normal.gradient.dot(&step) - step.dot(&(&normal.matrix * &step));
-        Some((self.at(point.state.types.clone(), reached, Some(point)), predicted))
+        Some((self.at(from.trial.types.clone(), reached, Some(from)), predicted))
     }
 }

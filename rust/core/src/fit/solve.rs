@@ -1,192 +1,161 @@
+//! From a problem to its models, as they are written.
+
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::canonical::structure_order;
-use super::coefficients::Precision;
-use super::joint::Joint;
-use super::marquardt::{Effort, minimise};
-use super::multistart::Multistart;
-use super::penalties::Penalty;
-use super::projection::Projected;
-use super::published::walk;
-use super::{Finding, Member, Method, Observation, Problem, Quantity, State, Walker, generator};
+use super::canonical::{as_written, structure_order, turn_held_azimuth, with_longest_axis_first};
+use super::diagnosis::diagnose;
+use super::limits::require_consistent;
+use super::methods::Solver;
+use super::{Finding, Observations, Problem, QuantityName, Subproblem, Trial, Walker};
 use crate::error::require;
-use crate::model::{Model, Shape};
+use crate::model::Model;
 use crate::{Control, Result};
 
-/// The fit of one member. Structures come by increasing range, in the same order for all members.
+/// An LMC whose nearest licit matrices pass a limit by this share of the sills has none that keep it.
+const CONTRADICTION: f64 = 1e-7;
+
+/// One fitted model. Structures come by increasing range, in the same order for all models of a problem.
 #[derive(Debug, Clone, Serialize)]
 pub struct Solution {
     pub model: Model,
     pub misfit: f64,
     /// The cost of passing soft limits.
     pub penalty: f64,
-    /// For each structure of the model, its place in the template.
+    /// For each structure of the model, its place among the limits.
     pub order: Vec<usize>,
     pub findings: Vec<Finding>,
 }
 
-/// Fits every member of a problem. Each model is licit and keeps its hard limits.
-pub fn fit(problem: &Problem, observations: &[Observation], control: &Control) -> Result<Vec<Solution>> {
+/// Fits every model of a problem. Each is licit, canonical, and keeps its hard limits.
+///
+/// `observations` has the points of each variogram of each model, in the order of their limits.
+pub fn fit(problem: &Problem, observations: &[Observations], control: &Control) -> Result<Vec<Solution>> {
     problem.validate(observations)?;
-    let members: Vec<_> =
-        problem.members.par_iter().map(|data| Member::new(&problem.template, data, observations)).collect();
-    if members[0].variables > 1 {
-        let nearest = members[0].admit(&Walker::initial(&members[0]).state.coefficients);
-        require_feasible(&members[0], &nearest, 1e-7)?;
+    let with_points = problem.models.par_iter().zip(observations.par_chunks(problem.models[0].sills.len()));
+    let mut subproblems: Vec<_> =
+        with_points.map(|(limits, points)| Subproblem::new(problem.geometry_of(limits), limits, points)).collect();
+    let alike = subproblems.iter().all(|other| other.space.free.len() == subproblems[0].space.free.len());
+    require(alike, "an angle", "fixed in some models only", "fix it in all or in none")?;
+    if let [lmc @ Subproblem { variables: 2.., .. }] = &subproblems[..] {
+        let nearest = lmc.nearest_licit(&Walker::initial(lmc).trial.contributions);
+        require_consistent(lmc.violation(&nearest) < CONTRADICTION)?;
     }
-    let solver = Solver { problem, members: &members, control };
-    let mut states = match &problem.method {
-        Method::LeastSquares if members.len() == 1 && members[0].soft_limits.is_empty() => solver.single(),
-        Method::LeastSquares => solver.searched(),
-        Method::Descent => solver.descended(),
-        Method::Published { iterations } => solver.perturbed(*iterations),
-        Method::PublishedLocal { iterations, neighbours } => {
-            crate::local::globfit(solver.walkers(), neighbours, *iterations, problem.seed, control)
-        }
-    };
+
+    let trials = Solver { problem, subproblems: &subproblems, control }.run();
     control.check()?;
-    members.par_iter().zip(&mut states).for_each(|(member, state)| member.turn_axes(state));
-    let order = structure_order(&members, &states);
-    members
-        .par_iter()
-        .zip(&states)
-        .map(|(member, state)| solution(member, state, &order, problem.diagnose, control))
-        .collect()
+    let models = with_canonical_axes(&mut subproblems, &trials);
+    let order = structure_order(&models);
+
+    let solution = |index: usize| {
+        let (subproblem, model) = (&subproblems[index], &models[index]);
+        let trial = subproblem.trial(model);
+        let findings = if problem.diagnose { diagnose(subproblem, &trial, control) } else { Vec::new() };
+        Ok(Solution {
+            model: as_written(model, &subproblem.space.limits, &problem.models[index].sills, &order)?,
+            misfit: subproblem.misfit_of(&trial),
+            penalty: subproblem.soft_cost(&trial),
+            order: order.clone(),
+            findings: findings.into_iter().map(|finding| renumbered(finding, &order)).collect(),
+        })
+    };
+    (0..models.len()).into_par_iter().map(solution).collect()
 }
 
-fn require_feasible(member: &Member, coefficients: &[super::Coefficients], tolerance: f64) -> Result<()> {
-    let cure = "no positive semi-definite matrices keep them, so loosen the fixed sills, nuggets or contributions";
-    require(member.violation(coefficients) < tolerance, "the set of constraints", "contradictory", cure)
+/// The trials as models. If a held azimuth turns, the subproblems' limits turn with it.
+fn with_canonical_axes(subproblems: &mut [Subproblem], trials: &[Trial]) -> Vec<Model> {
+    let turn = |(subproblem, trial): (&Subproblem, &Trial)| {
+        let soft_cost = |model: &Model| subproblem.soft_cost(&subproblem.trial(model));
+        with_longest_axis_first(subproblem.model(trial), &subproblem.space, soft_cost)
+    };
+    let mut models: Vec<_> = subproblems.par_iter().zip(trials).map(turn).collect();
+    let mut spaces: Vec<_> = subproblems.iter().map(|subproblem| subproblem.space.clone()).collect();
+    turn_held_azimuth(&mut models, &mut spaces);
+    subproblems.iter_mut().zip(spaces).for_each(|(subproblem, space)| subproblem.space = space);
+    models
 }
 
-fn solution(member: &Member, state: &State, order: &[usize], diagnose: bool, control: &Control) -> Result<Solution> {
-    require_feasible(member, &state.coefficients, 1e-8)?;
-    let table = member.table(&state.types, &state.x);
-    let misfit = member.misfit(&table, &state.coefficients);
-    let mut model = member.model(state);
-    model.structures = order.iter().map(|&structure| model.structures[structure].clone()).collect();
-    model.validate()?;
-    let mut findings = if diagnose { member.diagnose(state, control) } else { Vec::new() };
-    for finding in &mut findings {
-        use Quantity::*;
-        if let Contribution { structure, .. }
-        | Range { structure, .. }
-        | Ratio { structure, .. }
-        | Angle { structure, .. }
-        | Exponent { structure } = &mut finding.quantity
-        {
-            *structure = order.iter().position(|other| other == structure).unwrap_or(0);
-        }
+/// A finding with its structure counted as in the written model.
+fn renumbered(mut finding: Finding, order: &[usize]) -> Finding {
+    let quantity = &mut finding.quantity;
+    if !matches!(quantity.name, QuantityName::Nugget | QuantityName::Sill) {
+        quantity.structure = order.iter().position(|&place| place == quantity.structure).unwrap_or(0);
     }
-    Ok(Solution { model, misfit, penalty: member.cost(&table, state) - misfit, order: order.to_vec(), findings })
+    finding
 }
 
-struct Solver<'a> {
-    problem: &'a Problem,
-    members: &'a [Member],
-    control: &'a Control,
-}
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
 
-impl<'a> Solver<'a> {
-    fn search(&self, member: &'a Member, types: Option<&[Shape]>) -> Multistart<'a> {
-        let types = match types {
-            Some(types) => types.iter().map(|&shape| vec![shape]).collect(),
-            None => self.problem.template.structures.iter().map(|limits| limits.types.clone()).collect(),
-        };
-        Multistart { member, types, seed: self.problem.seed, control: self.control }
-    }
+    use super::super::testing::{Points, free_constraints, largest_difference, model_with};
+    use super::super::{Doubt, Limit, Method};
+    use super::*;
+    use crate::testing::seeded;
 
-    fn start(&self, member: &Member) -> Option<State> {
-        self.problem.start.as_ref().map(|model| member.state(model))
-    }
+    const LEAST_SQUARES: Method = Method::LeastSquares {};
 
-    fn walkers(&self) -> Vec<Walker<'a>> {
-        let walker =
-            |member| self.start(member).map_or_else(|| Walker::initial(member), |state| Walker::new(member, state));
-        self.members.par_iter().map(walker).collect()
-    }
+    proptest! {
+        #![proptest_config(seeded(8))]
 
-    fn single(&self) -> Vec<State> {
-        let member = &self.members[0];
-        vec![self.search(member, None).run(self.start(member).as_ref()).swap_remove(0).state]
-    }
-
-    /// Every member at another's geometry, with its own best coefficients.
-    fn spread(&self, from: &Member, state: &State) -> Vec<State> {
-        let geometries = from.layout.geometries(&state.x);
-        let place = |member| {
-            Projected { member, precision: Precision::FINAL }
-                .at(state.types.clone(), member.layout.encode(&geometries), None)
-                .state
-        };
-        self.members.par_iter().map(place).collect()
-    }
-
-    /// Searches each member alone, then descends jointly from several geometries that suit them all.
-    fn searched(&self) -> Vec<State> {
-        let pool = Member::pooled(self.members);
-        let search = Multistart { member: &pool, ..self.search(&self.members[0], None) };
-        let common = search.run(self.start(&pool).as_ref());
-        let types = &common[0].state.types;
-        let hints = self.spread(&pool, &common[0].state);
-        self.control.begin(self.members.len());
-        let alone = |(member, hint): (&'a Member, &State)| {
-            let mut best = self.search(member, Some(types)).run(Some(hint)).swap_remove(0);
-            member.align(&mut best.state);
-            self.control.advance();
-            (best.misfit, best.state)
-        };
-        let (misfits, independent): (Vec<f64>, Vec<State>) = self.members.par_iter().zip(&hints).map(alone).unzip();
-        let penalty = Penalty::new(&self.problem.smoothness, misfits.iter().sum());
-        if penalty.differences.is_empty() && self.members[0].soft_limits.is_empty() {
-            return independent;
+        #[test]
+        fn exact_points_give_back_their_model_along_the_axes_or_averaged_and_in_any_units(
+            ranges in [60.0..90.0, 30.0..50.0, 15.0..25.0f64],
+            angles in [0.0..180.0, -60.0..60.0, -60.0..60.0f64],
+            separations_per_point in 1..4usize,
+            unit in prop::sample::select(vec![1e-9, 1.0, 1e9]),
+        ) {
+            let truth = model_with(0.2 * unit, &[(0.8 * unit, ranges, angles)]);
+            let found = Points::exact(&truth, separations_per_point).fit(free_constraints(1), LEAST_SQUARES)?;
+            prop_assert!(largest_difference(&truth, &found.model) < 1e-6 * unit);
+            prop_assert!((found.model.structures[0].angles[0] - angles[0]).abs() < 1e-3);
+            prop_assert_eq!(found.findings, []);
         }
-        let pooled =
-            common.iter().filter(|other| other.state.types == *types).map(|other| self.spread(&pool, &other.state));
-        let lent = self.members.iter().zip(&independent).step_by(self.members.len().div_ceil(12));
-        let mut starts: Vec<_> = pooled.chain(lent.map(|(member, state)| self.spread(member, state))).collect();
-        starts.push(independent);
-        let joint = Joint::new(self.members, &penalty);
-        let descend = |states| minimise(&joint, joint.at(states), Effort { steps: 60, gain: 1e-5 }, self.control);
-        let mut minima: Vec<_> = starts.into_par_iter().map(descend).collect();
-        minima.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-        minimise(&joint, minima.swap_remove(0), Effort { steps: 300, gain: 1e-10 }, self.control).states
     }
 
-    /// Descends from the start model: each member alone, to learn the level of noise, and then all together.
-    fn descended(&self) -> Vec<State> {
-        let alone = |member: &Member| {
-            let State { types, x, .. } = self.start(member).unwrap_or_else(|| Walker::initial(member).state);
-            let objective = Projected { member, precision: Precision::FINAL };
-            let first = objective.at(types, x, None);
-            (first.state.clone(), minimise(&objective, first, Effort { steps: 12, gain: 5e-3 }, self.control).misfit)
-        };
-        let (mut states, misfits): (Vec<State>, Vec<f64>) = self.members.par_iter().map(alone).unzip();
-        let (smoothness, noise) = (&self.problem.smoothness, misfits.iter().sum::<f64>());
-        for easing in [1.0, 0.4, 0.15, 0.05, 0.01] {
-            let penalty = Penalty::new(smoothness, easing * noise);
-            let joint = Joint::new(self.members, &penalty);
-            states = minimise(&joint, joint.at(states), Effort { steps: 100, gain: 1e-3 }, self.control).states;
-            let misfit = |(member, state): (&Member, &State)| {
-                member.misfit(&member.table(&state.types, &state.x), &state.coefficients)
-            };
-            let total: f64 = self.members.iter().zip(&states).map(misfit).sum();
-            if smoothness.allowance.is_none_or(|allowance| total <= (1.0 + allowance) * noise) {
-                break;
-            }
+    #[test]
+    fn both_methods_keep_limits_that_the_truth_passes_and_say_so() {
+        let points = Points::exact(&model_with(0.2, &[(0.8, [80.0, 40.0, 20.0], [30.0, 0.0, 0.0])]), 1);
+        let mut constraints = free_constraints(1);
+        (constraints.sills[0].sill, constraints.sills[0].nugget.max) = (Limit::fixed(0.9), 0.05);
+        constraints.geometry.structures[0].ranges = [Limit { min: 1.0, max: 50.0 }; 3];
+        let methods = [LEAST_SQUARES, Method::Varfit { iterations: 3000 }];
+        let [best, published] = methods.map(|method| points.fit(constraints.clone(), method).unwrap());
+        for Solution { model, .. } in [&best, &published] {
+            assert!(model.nugget[0][0] <= 0.05 && (model.variances()[0] - 0.9).abs() < 1e-12);
+            assert!(model.structures[0].ranges.iter().all(|&range| range <= 50.0));
         }
-        states
+        assert!(best.misfit <= published.misfit);
+        let doubts: Vec<_> = best.findings.iter().map(|finding| (finding.quantity.name, finding.doubt)).collect();
+        assert!(doubts.contains(&(QuantityName::Range, Doubt::AtMax)), "{doubts:?}");
     }
 
-    fn perturbed(&self, iterations: usize) -> Vec<State> {
-        let (smoothness, random) = (&self.problem.smoothness, &mut generator(self.problem.seed, 0));
-        let mut walkers = self.walkers();
-        walk(&mut walkers, &Penalty::new(smoothness, 0.0), iterations, random, self.control);
-        let penalty = Penalty::new(smoothness, walkers.iter().map(|walker| walker.cost).sum());
-        if !penalty.differences.is_empty() {
-            walk(&mut walkers, &penalty, iterations, random, self.control);
+    #[test]
+    fn an_lmc_of_illicit_points_is_the_nearest_licit_one_or_is_refused() {
+        // With one shape and equal weights the answer has a closed form: the direct sills d and the cross sill
+        // meet at the minimum of 2 (d - 1)^2 + (d - 1.6)^2, which is 1.2.
+        let mut illicit = model_with(0.0, &[(1.0, [80.0, 40.0, 20.0], [30.0, 0.0, 0.0])]);
+        illicit.nugget = vec![vec![0.0; 2]; 2];
+        illicit.structures[0].contribution = vec![vec![1.0, 1.6], vec![1.6, 1.0]];
+        let (points, mut constraints) = (Points::exact(&illicit, 1), free_constraints(1));
+        constraints.sills[0].nugget = Limit::fixed(0.0);
+        constraints.sills = vec![constraints.sills[0].clone(); 3];
+        let found = points.fit(constraints.clone(), LEAST_SQUARES).unwrap().model;
+        assert!(found.structures[0].contribution.concat().iter().all(|sill| (sill - 1.2).abs() < 1e-6), "{found:?}");
+
+        for (limits, sill) in constraints.sills.iter_mut().zip([1.0, 1.6, 1.0]) {
+            limits.sill = Limit::fixed(sill);
         }
-        walkers.into_iter().map(|walker| walker.state).collect()
+        assert!(points.fit(constraints, LEAST_SQUARES).is_err_and(|error| error.to_string().contains("contradictory")));
+    }
+
+    #[test]
+    fn the_thread_count_changes_no_bit() {
+        let truth = model_with(0.1, &[(0.4, [25.0, 15.0, 9.0], [70.0; 3]), (0.5, [90.0, 50.0, 20.0], [10.0; 3])]);
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| Points::exact(&truth, 1).fit(free_constraints(1), LEAST_SQUARES).unwrap().model)
+        });
+        assert_eq!(one, three);
     }
 }

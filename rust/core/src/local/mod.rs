@@ -3,6 +3,7 @@
 mod globfit;
 mod perturbation;
 mod variograms;
+mod window;
 
 pub(crate) use globfit::globfit;
 pub use perturbation::correlated_perturbations;

@@ -1,3 +1,5 @@
+//! globfit's spatially correlated random numbers.
+
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
@@ -11,10 +13,10 @@ pub fn correlated_perturbations(neighbours: &[Vec<usize>], count: usize, seed: u
     let known = neighbours.iter().flatten().all(|&other| other < neighbours.len());
     require(known, "a neighbour", "out of range", "count places from 0")?;
     let random = &mut generator(seed, 0);
-    Ok((0..count).flat_map(|_| field(neighbours, random)).collect())
+    Ok((0..count).flat_map(|_| correlated_draws(neighbours, random)).collect())
 }
 
-pub(super) fn field(neighbours: &[Vec<usize>], random: &mut Pcg64) -> Vec<f64> {
+pub(super) fn correlated_draws(neighbours: &[Vec<usize>], random: &mut Pcg64) -> Vec<f64> {
     let draws: Vec<f64> = neighbours.iter().map(|_| random.random_range(-1.0..1.0)).collect();
     let mean = |(own, near): (&f64, &Vec<usize>)| {
         near.iter().fold(*own, |sum, &other| sum + draws[other]) / (near.len() + 1) as f64

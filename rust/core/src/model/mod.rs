@@ -5,9 +5,10 @@ mod psd;
 mod shape;
 mod structure;
 
-pub(crate) use psd::{is_psd, project_psd};
-pub use psd::{nearest_psd, smallest_eigenvalue};
+pub use matern::matern_scale;
+pub use psd::{PSD_TOLERANCE, is_psd, is_symmetric, nearest_psd};
+pub(crate) use psd::{has_no_eigenvalue_below, project_psd};
 pub(crate) use shape::Profile;
-pub use shape::Shape;
+pub use shape::{Exponents, Shape};
 pub(crate) use structure::Basis;
 pub use structure::{Matrix, Model, Structure};

@@ -1,3 +1,5 @@
+//! The types of structure. All that the numerics know of a type is in this file.
+
 use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
@@ -28,14 +30,49 @@ pub enum Shape {
     Matern,
 }
 
+/// The least and the greatest exponent that a fit may give a shape.
+#[derive(Debug, Clone, Copy)]
+pub struct Exponents {
+    /// Whatever the user allows; just inside what is licit.
+    pub widest: (f64, f64),
+    /// Unless the user says otherwise.
+    pub usual: (f64, f64),
+}
+
 impl Shape {
+    pub const ALL: &[Self] = &[
+        Self::Spherical,
+        Self::Exponential,
+        Self::Gaussian,
+        Self::Cubic,
+        Self::HoleEffect,
+        Self::SineCardinal,
+        Self::Power,
+        Self::Stable,
+        Self::Matern,
+    ];
+
     /// The most dimensions in which the shape is licit, up to three.
     pub fn dimensions(self) -> usize {
         if self == Self::HoleEffect { 1 } else { 3 }
     }
 
+    /// Whether it swings about its sill.
+    pub fn is_periodic(self) -> bool {
+        matches!(self, Self::HoleEffect | Self::SineCardinal)
+    }
+
+    pub fn exponents(self) -> Option<Exponents> {
+        match self {
+            Self::Power => Some(Exponents { widest: (1e-3, 2.0 - 1e-6), usual: (0.05, 1.99) }),
+            Self::Stable => Some(Exponents { widest: (1e-3, 2.0), usual: (0.2, 2.0) }),
+            Self::Matern => Some(Exponents { widest: (0.05, 20.0), usual: (0.2, 5.0) }),
+            _ => None,
+        }
+    }
+
     pub fn has_exponent(self) -> bool {
-        matches!(self, Self::Power | Self::Stable | Self::Matern)
+        self.exponents().is_some()
     }
 
     /// Whether `exponent` is licit for the shape, and what would be.
@@ -107,6 +144,7 @@ impl Profile {
 
     /// The derivative of the value with respect to the exponent, as a function of `r`.
     pub fn exponent_slope(&self) -> impl Fn(f64) -> f64 + use<> {
+        /// Of central differences, near the cube root of the rounding error.
         const STEP: f64 = 1e-5;
         let (this, shifted) = (*self, [-STEP, STEP].map(|step| Self::new(self.shape, self.exponent + step)));
         move |r| match this.shape {
@@ -118,23 +156,70 @@ impl Profile {
     }
 }
 
+/// The contract of every shape, at the ends and the middle of its exponents.
 #[cfg(test)]
 mod tests {
-    use super::{Profile, Shape::*};
+    use nalgebra::DMatrix;
+
+    use super::*;
+    use crate::geometry::{Point, squared_distance};
+
+    fn profiles() -> Vec<Profile> {
+        let exponents = |shape: Shape| shape.exponents().map_or(vec![1.0], |own| vec![own.usual.0, 1.3, own.usual.1]);
+        Shape::ALL.iter().flat_map(|&shape| exponents(shape).into_iter().map(move |a| Profile::new(shape, a))).collect()
+    }
 
     #[test]
-    fn every_shape_starts_at_zero_and_has_the_derivatives_of_its_values() {
-        for shape in [Spherical, Exponential, Gaussian, Cubic, HoleEffect, SineCardinal, Power, Stable, Matern] {
+    fn it_starts_at_zero_and_has_its_practical_range_at_one() {
+        for profile in profiles() {
+            assert_eq!(profile.at(0.0).0, 0.0);
+            assert!((0.0..1e-6).contains(&profile.at(1e-150).0), "{profile:?}");
+            if !profile.shape.is_periodic() {
+                assert!((0.95..=1.0).contains(&profile.at(1.0).0), "{profile:?}");
+                assert!((1..300).all(|step| profile.at(0.01 * f64::from(step)).1 >= 0.0), "{profile:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn it_has_the_derivatives_of_its_values() {
+        for profile @ Profile { shape, exponent, .. } in profiles() {
             let value = |r: f64, exponent: f64| Profile::new(shape, exponent).at(r).0;
-            assert_eq!(value(0.0, 1.3), 0.0);
             for r in [0.01, 0.3, 0.9, 1.4, 7.0] {
-                let profile = Profile::new(shape, 1.3);
-                let by_r = (value(r + 1e-6, 1.3) - value(r - 1e-6, 1.3)) / 2e-6;
-                assert!((profile.at(r).1 - by_r).abs() < 1e-6, "{shape:?} at {r}");
+                let by_r = (value(r + 1e-6, exponent) - value(r - 1e-6, exponent)) / 2e-6;
+                assert!((profile.at(r).1 - by_r).abs() < 1e-6, "{profile:?} at {r}");
                 if shape.has_exponent() {
-                    let by_exponent = (value(r, 1.3001) - value(r, 1.2999)) / 2e-4;
-                    assert!((profile.exponent_slope()(r) - by_exponent).abs() < 1e-5, "{shape:?} at {r}");
+                    let by_exponent = (value(r, exponent + 1e-4) - value(r, exponent - 1e-4)) / 2e-4;
+                    assert!((profile.exponent_slope()(r) - by_exponent).abs() < 1e-5, "{profile:?} at {r}");
                 }
+            }
+        }
+    }
+
+    /// The least variance of an increment on a lattice of 64 places, which no licit variogram makes negative.
+    fn least_variance(profile: Profile, dimensions: usize) -> f64 {
+        let side = 64f64.powf(1.0 / dimensions as f64).round() as usize;
+        let place = |node: usize| -> Point { [1, side, side * side].map(|stride| 0.3 * (node / stride % side) as f64) };
+        let gamma = |i: usize, j: usize| profile.at(squared_distance(place(i), place(j)).sqrt()).0;
+        DMatrix::from_fn(64, 64, |i, j| gamma(i, 0) + gamma(0, j) - gamma(i, j)).symmetric_eigenvalues().min()
+    }
+
+    #[test]
+    fn it_is_licit_in_its_dimensions_and_not_beyond() {
+        for profile in profiles() {
+            let dimensions = profile.shape.dimensions();
+            assert!(least_variance(profile, dimensions) > -1e-9, "{profile:?}");
+            assert!(dimensions == 3 || least_variance(profile, dimensions + 1) < -1e-3, "{profile:?}");
+        }
+    }
+
+    #[test]
+    fn a_fit_can_give_it_only_licit_exponents() {
+        for &shape in Shape::ALL {
+            assert_eq!(shape.accepts(None).0, !shape.has_exponent());
+            if let Some(Exponents { widest, usual }) = shape.exponents() {
+                assert!([widest.0, usual.0, usual.1, widest.1].is_sorted());
+                assert!(shape.accepts(Some(widest.0)).0 && shape.accepts(Some(widest.1)).0);
             }
         }
     }

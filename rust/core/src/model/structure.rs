@@ -1,14 +1,21 @@
+//! Nested structures, and the model that they make with a nugget.
+
 use serde::{Deserialize, Serialize};
 
-use super::{Profile, Shape, is_psd, smallest_eigenvalue};
+use super::psd::{mend_rounding, smallest_eigenvalue};
+use super::{PSD_TOLERANCE, Profile, Shape, is_psd, is_symmetric};
 use crate::Result;
 use crate::error::{invalid, require};
 use crate::geometry::{Axes, Point, dot, principal_axes, rotate};
+
+/// With a shorter range, the square of a separation in its units could overflow.
+const SHORTEST_RANGE: f64 = 1e-100;
 
 /// A symmetric matrix with one row per variable.
 pub type Matrix = Vec<Vec<f64>>;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Structure {
     #[serde(rename = "type")]
     pub shape: Shape,
@@ -22,6 +29,7 @@ pub struct Structure {
 
 /// `gamma(h) = nugget + sum of contribution * shape(|h| in units of the ranges)`, and `gamma(0) = 0`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Model {
     pub nugget: Matrix,
     pub structures: Vec<Structure>,
@@ -53,44 +61,80 @@ impl Basis {
     }
 }
 
-impl Model {
-    /// Refuses a model that is not licit in three dimensions.
-    pub fn validate(&self) -> Result<()> {
-        let count = self.nugget.len();
-        let matrices = || std::iter::once(&self.nugget).chain(self.structures.iter().map(|s| &s.contribution));
-        let name = |index: usize| if index == 0 { "the nugget".into() } else { format!("contribution {index}") };
-        for (index, matrix) in matrices().enumerate() {
-            let square = count > 0 && matrix.len() == count && matrix.iter().all(|row| row.len() == count);
-            require(square, &name(index), "of the wrong size", "give one row and one column per variable")?;
-            let finite = matrix.iter().flatten().all(|x| x.is_finite());
-            require(finite, &name(index), "not finite", "give finite numbers")?;
+impl Structure {
+    fn validate(&self, number: usize) -> Result<()> {
+        let refuse_ranges = |cure: &str| {
+            Err(invalid(&format!("the list of ranges of structure {number}"), format!("{:?}", self.ranges), cure))
+        };
+        if !self.ranges.iter().all(|&range| range > SHORTEST_RANGE) {
+            return refuse_ranges("give positive ranges");
         }
-        let variances: Vec<f64> = (0..count).map(|i| matrices().map(|matrix| matrix[i][i].abs()).sum()).collect();
-        for (index, matrix) in matrices().enumerate() {
-            let close = |i: usize, j: usize| {
-                (matrix[i][j] - matrix[j][i]).abs() <= 1e-12 * variances[i].sqrt() * variances[j].sqrt()
-            };
-            let symmetric = (0..count).all(|i| (0..i).all(|j| close(i, j)));
-            require(symmetric, &name(index), "not symmetric", "give the same value above and below the diagonal")?;
-            if !is_psd(matrix, &variances) {
-                let found = format!("not positive semi-definite (eigenvalue {:?})", smallest_eigenvalue(matrix) as f32);
-                return Err(invalid(&name(index), found, "a licit model has no negative eigenvalue"));
-            }
+        let finite = self.ranges.iter().filter(|range| range.is_finite()).count();
+        if finite == 0 {
+            return refuse_ranges("give at least one finite range");
         }
-        for (number, structure) in (1..).zip(&self.structures) {
-            let (ranges, what) = (structure.ranges, format!("the list of ranges of structure {number}"));
-            require(ranges.iter().all(|&r| r > 1e-100), &what, format!("{ranges:?}"), "give positive ranges")?;
-            let finite = ranges.iter().filter(|r| r.is_finite()).count();
-            require(finite > 0, &what, format!("{ranges:?}"), "give at least one finite range")?;
-            let cure = "a hole effect is licit along one axis only, so make the other two ranges infinite";
-            require(finite <= structure.shape.dimensions(), &what, format!("{ranges:?}"), cure)?;
-            let what = format!("an angle of structure {number}");
-            require(structure.angles.iter().all(|a| a.is_finite()), &what, "not finite", "give degrees")?;
-            let (licit, cure) = structure.shape.accepts(structure.exponent);
-            let found = structure.exponent.map_or("missing".into(), |exponent| exponent.to_string());
-            require(licit, &format!("the exponent of structure {number}"), found, cure)?;
+        if finite > self.shape.dimensions() {
+            return refuse_ranges("a hole effect is licit along one axis only, so make the other two ranges infinite");
+        }
+        if !self.angles.iter().all(|angle| angle.is_finite()) {
+            return Err(invalid(&format!("an angle of structure {number}"), "not finite", "give degrees"));
+        }
+        if let (false, cure) = self.shape.accepts(self.exponent) {
+            let found = self.exponent.map_or("missing".into(), |exponent| exponent.to_string());
+            return Err(invalid(&format!("the exponent of structure {number}"), found, cure));
         }
         Ok(())
+    }
+}
+
+fn term_name(term: usize) -> String {
+    if term == 0 { "the nugget".into() } else { format!("contribution {term}") }
+}
+
+impl Model {
+    /// The nugget, then each structure's contribution.
+    pub fn matrices(&self) -> impl Iterator<Item = &Matrix> {
+        std::iter::once(&self.nugget).chain(self.structures.iter().map(|structure| &structure.contribution))
+    }
+
+    /// For each variable, the sum of its nugget and contributions.
+    pub(crate) fn variances(&self) -> Vec<f64> {
+        (0..self.nugget.len()).map(|i| self.matrices().map(|matrix| matrix[i][i].abs()).sum()).collect()
+    }
+
+    /// Refuses a model that is not licit in three dimensions.
+    pub fn validate(&self) -> Result<()> {
+        self.validate_sizes()?;
+        for (term, matrix) in self.matrices().enumerate() {
+            let cure = "give the same value above and below the diagonal";
+            require(is_symmetric(matrix), &term_name(term), "not symmetric", cure)?;
+            if !is_psd(matrix, PSD_TOLERANCE) {
+                let eigenvalue = smallest_eigenvalue(matrix, &vec![1.0; matrix.len()]) as f32;
+                let found = format!("not positive semi-definite (eigenvalue {eigenvalue:?})");
+                return Err(invalid(&term_name(term), found, "a licit model has no negative eigenvalue"));
+            }
+        }
+        (1..).zip(&self.structures).try_for_each(|(number, structure)| structure.validate(number))
+    }
+
+    fn validate_sizes(&self) -> Result<()> {
+        let count = self.nugget.len();
+        for (term, matrix) in self.matrices().enumerate() {
+            let square = count > 0 && matrix.len() == count && matrix.iter().all(|row| row.len() == count);
+            require(square, &term_name(term), "of the wrong size", "give one row and one column per variable")?;
+            let finite = matrix.iter().flatten().all(|element| element.is_finite());
+            require(finite, &term_name(term), "not finite", "give finite numbers")?;
+        }
+        Ok(())
+    }
+
+    /// Makes semi-definite the matrices that fail only by rounding errors of the size of the total sills'.
+    pub fn mend_rounding(&mut self) {
+        if self.validate_sizes().is_ok() {
+            let variances = self.variances();
+            mend_rounding(&mut self.nugget, &variances);
+            self.structures.iter_mut().for_each(|structure| mend_rounding(&mut structure.contribution, &variances));
+        }
     }
 
     /// The variogram between two variables, as a function of the lag vector.
