@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 from vario.base.errors import InputError, VarioWarning, collecting_warnings
 from vario.formats import text_source
 from vario.formats.decoding import read_text
+from vario.formats.source import GridHint
 from vario.formats.table import ReadOptions, open_table
 
 CLEAN = "hole,x,Cu\nDH-1,1200.5,0.125\nDH-1,1510,\nPeña,1821.25,-1.5\n"
@@ -94,7 +95,7 @@ def test_guesses_are_announced(opened, content, warning):
         ("x,zz\n1,2\n", "did you mean 'zz'"),
         ("x,z\n", "no rows"),
         ("\n \n", "empty"),
-        ("t\n2\nx\nz\n1 2\n3\n4\n5 6\n", "line 6 has 1 values"),
+        ("t\n2\nx\nz\n1 2\n3\n4 5\n", "line 6 .* cut short"),
         ("t\n3\nx\ny\nz\n1 2\n3\n4 5\n", "line 8 .* cut short"),
         (b"PK\x03\x04 damaged", "not a readable workbook"),
         (b"x,z\n1,\x00\n", "line 2 holds a NUL"),
@@ -167,7 +168,7 @@ def test_parquet(tmp_path, monkeypatch):
     frame.to_parquet(path := tmp_path / "a.parquet")
     assert_clean(open_table(path))
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
-    with pytest.raises(InputError, match=r"vario\[parquet\]"):
+    with pytest.raises(InputError, match=r"\.\[parquet\]"):
         open_table(path)
 
 
@@ -180,7 +181,9 @@ def test_wild_geoeas_files_equal_a_plain_split(shared):
         words = " ".join(lines[2 + width :]).replace(",", " ").replace("NA", "nan").split()
         cells = open_table(path).read(range(width))
         assert_array_equal(np.column_stack(list(cells.numbers.values())).ravel(), np.array(words, dtype=float))
-    assert open_table(shared / "gslib/wild/dat/geoeas_griddims_full_crlf.dat").grid_shape == (100, 100, 1)
+    assert open_table(shared / "gslib/wild/dat/geoeas_griddims_full_crlf.dat").grid == GridHint(
+        (100, 100, 1), (1, 1, 1)
+    )
 
 
 @pytest.mark.parametrize(("delimiter", "mark"), [(",", "."), (";", ","), ("\t", "."), (" ", ".")])

@@ -114,7 +114,7 @@ class _Choice:
             return
         if all(columns_named(role, self.table.names) for role in ("hole", "from", "to")):
             self.intervals()
-        elif (shape := self.table.grid_shape) and math.prod(shape) > 1:
+        elif self.table.grid and math.prod(shape := self.table.grid.shape) > 1:
             self._set(
                 f"The rows are a grid of {' x '.join(map(str, shape))} cells of size 1, going by the header.",
                 grid=Grid(shape=list(shape)),

@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vario.base.errors import InputError
+from vario.base.errors import InputError, require_choice
+from vario.base.geometries import has_geometry, point_coordinates, without_geometry
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 ArrayLike = Any
 """An array, nested lists, a mapping of columns, or a pandas or polars frame or column."""
+
+VERTICAL_WITHIN = 1e-3
+"""Degrees by which a dip may miss 90 through rounding, as after a conversion from radians."""
 
 
 def as_floats(data: ArrayLike, what: str) -> Floats:
@@ -35,6 +39,8 @@ def as_floats(data: ArrayLike, what: str) -> Floats:
 
 def as_coordinates(data: ArrayLike, what: str = "coords") -> Floats:
     """An (n, 1 to 3) array of finite coordinates."""
+    if has_geometry(data):
+        data = point_coordinates(data, what, may_project=False)
     keyed = isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None)
     array = np.column_stack(list(as_columns(data, what).values())) if keyed else as_floats(data, what)
     array = array[:, None] if array.ndim == 1 else array
@@ -69,6 +75,7 @@ def _column_names(data: ArrayLike, what: str) -> list[Any] | None:
 
 def as_columns(data: ArrayLike, what: str = "values", names: Sequence[str] | None = None) -> dict[str, Floats]:
     """Named columns of equal length. Names come from `names`, else from the data, else are z, or z1, z2 and on."""
+    data = without_geometry(data)
     if (own := _column_names(data, what)) is not None:
         columns = [as_floats(data[name], f"{what} {name!r}") for name in own]
     else:
@@ -92,7 +99,12 @@ def as_columns(data: ArrayLike, what: str = "values", names: Sequence[str] | Non
 def as_samples(
     coords: ArrayLike, values: ArrayLike, names: Sequence[str] | None = None
 ) -> tuple[Floats, dict[str, Floats]]:
-    """Coordinates and named columns with one row per sample."""
+    """Coordinates and named columns with one row per sample. Beside a GeoDataFrame, `values` may name its column."""
+    if has_geometry(coords):
+        if isinstance(values, str):
+            require_choice("the column", values, map(str, getattr(coords, "columns", ())))
+            values = coords[values]
+        coords = point_coordinates(coords, "coords", may_project=True)
     places = as_coordinates(coords)
     if _column_names(values, "values") is None:
         shape = as_floats(values, "values").shape
@@ -102,6 +114,11 @@ def as_samples(
     if (count := len(next(iter(columns.values())))) != len(places):
         raise InputError(f"coords has {len(places)} rows and values has {count}; give one row per sample")
     return places, columns
+
+
+def any_value(columns: Mapping[str, Floats]) -> Flags:
+    """The rows in which any of the columns has a value."""
+    return np.asarray(~np.logical_and.reduce([np.isnan(column) for column in columns.values()]))
 
 
 def as_codes(labels: ArrayLike, rows: int, what: str) -> Integers:

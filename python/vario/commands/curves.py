@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from vario.base.errors import InputError, located, require_choice
@@ -11,13 +12,14 @@ from vario.config.schema import Config
 from vario.config.variogram import DirectionTable, Source
 from vario.config.writing import settings
 from vario.samples.samples import Samples
+from vario.samples.tables import read_options
 from vario.variography.curves import Curves
 from vario.variography.directions import Direction
 from vario.variography.grids import experimental_grid
 from vario.variography.gslib.output import pointed
 from vario.variography.measures import MeasureOptions, Statistic
 from vario.variography.scattered import completed_directions, experimental
-from vario.variography.stored import load_curves, numbered, stored_in
+from vario.variography.stored import curves_in, numbered, stored_in
 
 
 def curves_of(job: Job) -> Curves:
@@ -27,7 +29,7 @@ def curves_of(job: Job) -> Curves:
         return source_curves(variogram.source)
     if variogram.file is not None:
         directions = [direction for table in variogram.direction for direction in expanded(table)]
-        return load_curves(variogram.file, numbers=variogram.numbers, directions=directions)
+        return curves_in(variogram.file, read_options(variogram, "variogram"), variogram.numbers, directions)
     return Curves(numbered(_computed(job), variogram.numbers))
 
 
@@ -93,7 +95,7 @@ def measure_options(config: Config, samples: Samples) -> MeasureOptions:
         what |= {
             "thresholds": indicator.thresholds,
             "quantiles": indicator.quantiles,
-            "categories": indicator.categories,
+            "categories": samples.categories or indicator.categories,
             "cross": indicator.cross or indicator.lmc,
         }
     return what
@@ -127,11 +129,12 @@ def _on_grid(job: Job, samples: Samples, what: MeasureOptions) -> Curves:
 
 
 def source_curves(sources: Sequence[Source]) -> Curves:
-    stored = {path: stored_in(path) for path in dict.fromkeys(source.file for source in sources)}
+    read = cache(stored_in)  # sources often share a file
     curves = []
     for source in sources:
+        stored = read(source.file, read_options(source, "variogram.source"))
         with located(source.file):
-            (one,) = numbered(stored[source.file], [source.number])
+            (one,) = numbered(stored, [source.number])
             curve = one.curve
             if source.azimuth is not None or source.dip is not None:
                 curve = pointed(curve, Direction(azimuth=source.azimuth or 0.0, dip=source.dip or 0.0))

@@ -14,7 +14,7 @@ from vario.commands.local_tables import places_of, prior_angles, stored_coeffici
 from vario.commands.running import Job
 from vario.config.local import Hermite, Local, Places
 from vario.config.writing import settings
-from vario.local.files import load_local_variograms, points_csv
+from vario.local.files import local_variograms_in, points_csv
 from vario.local.fitting import fit_local
 from vario.local.hermite import hermite_coefficients
 from vario.local.places import MAX_ANCHORS
@@ -24,6 +24,7 @@ from vario.model import model_json
 from vario.report.outcome import Picture
 from vario.samples.samples import Samples
 from vario.samples.settings import OtherTable
+from vario.samples.tables import read_options
 
 
 def run(job: Job) -> None:
@@ -57,7 +58,9 @@ def run(job: Job) -> None:
 
 def local_fit_of(job: Job) -> LocalFit:
     wanted = _wanted(job)
-    variograms = _computed(job) if wanted.file is None else load_local_variograms(wanted.file)
+    variograms = (
+        _computed(job) if wanted.file is None else local_variograms_in(wanted.file, read_options(wanted, "local"))
+    )
     if wanted.hermite is not None:
         variograms = variograms.in_original_units(_coefficients(job, wanted.hermite, variograms))
     options: Any = fit_options(job.config, [variograms.variable])

@@ -48,7 +48,7 @@ class Hermite(OtherTable):
     """The column of the coefficient of order 0; the higher orders follow it."""
 
 
-class Local(Settings):
+class Local(OtherTable):
     bandwidth: float | None = None
     """The standard deviation of the Gaussian kernel."""
     anchors: Places | None = None

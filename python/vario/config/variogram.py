@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from vario.base.settings import Column, File, OneOrMore, Settings
+from vario.samples.settings import OtherTable
 from vario.variography.measures import Convention, Measure
 
 
@@ -59,7 +60,7 @@ class StatisticTable(Settings):
     """That of the head, for an indicator cross variogram."""
 
 
-class Source(Settings):
+class Source(OtherTable):
     file: File
     """A file of experimental points."""
     number: Annotated[int, Field(ge=1)] = 1
@@ -74,7 +75,7 @@ class Source(Settings):
     """Likewise. Where only one of the two angles is given, the other is 0."""
 
 
-class Variogram(Lags):
+class Variogram(Lags, OtherTable):
     file: File | None = None
     """Read the points from this file, with no `[data]`: a table, or the output of gamv, gam, gamv2004 or varcalc."""
     numbers: Annotated[list[Annotated[int, Field(ge=1)]], OneOrMore, Field(min_length=1)] | None = None

@@ -13,6 +13,7 @@ from vario.fitting.ellipsoid import fit_ellipsoid
 from vario.model import Model
 from vario.variography.maps import MapCells, grid_maps, scattered_maps
 from vario.variography.measures import MeasureOptions
+from vario.variography.named_grids import plain_grids
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,16 +69,17 @@ def variogram_map_grid(
     values: ArrayLike,
     *,
     lags: int | Sequence[int],
-    spacing: float | Sequence[float] = 1.0,
+    spacing: float | Sequence[float] | None = None,
     realizations: bool = False,
     min_pairs: int = 1,
     threads: int | None = None,
     **what: Unpack[MeasureOptions],
 ) -> VariogramMap:
-    """The map of one variogram of a regular grid, by FFT. `values` is as for `experimental_grid`.
+    """The map of one variogram of a regular grid, by FFT. `values` and `spacing` are as for `experimental_grid`.
 
     The pairs of several realizations are pooled.
     """
+    values, spacing = plain_grids(values, spacing, realizations)
     with running(threads):
         return _only(grid_maps(values, lags, spacing, realizations, min_pairs, what))
 

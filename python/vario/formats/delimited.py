@@ -5,15 +5,18 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from vario.base.errors import InputError, warn
+from vario.base.errors import InputError
 from vario.formats.header import HEAD_ROWS, Heading, data_rows, filled, find_heading
+from vario.formats.numerals import is_number
 from vario.formats.read_options import ReadOptions
-from vario.formats.source import Row
+from vario.formats.source import Row, grid_in_title
 from vario.formats.text_source import BLANKS, TextSource
 
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t\n]+)')
+_WORD = re.compile(r'"((?:[^"]|""|(?<=\\)"(?!\s*$|\s+"|\s+[-\d]))*)"(?!\S)|([^ \t\n]+)')
+"""A quote within quotes is doubled, or as R writes it, follows a backslash."""
+_LONGEST_CELL = 2**31 - 1
 
 
 class Delimited(TextSource):
@@ -28,12 +31,9 @@ class Delimited(TextSource):
         usual = [*filter(None, [options.likely_delimiter]), *_DELIMITERS]
         self.delimiter, self._heading = self._detect(head, [given] if given else usual)
         self.names, self.title = self._heading.names, self._heading.title
+        self.grid = grid_in_title(self.title)
+        self.has_names = bool(self._heading.header)
         self.first_line = max(self._heading.first_line, 2 if declared else 1)
-        if not self._heading.header and options.header_row is None:
-            warn(
-                f"{path.name} has no row of names, so its columns go by number; "
-                f"set {options.section}.header_row = 0 to confirm"
-            )
         rows = self._split(head[self.first_line - 1 :], self.first_line, self.delimiter)
         self.sample = [cells for _, cells in data_rows(rows, self._heading, self.where, last=False, strict=False)]
 
@@ -47,8 +47,15 @@ class Delimited(TextSource):
         """A quoted cell may hold line breaks, but one that holds whole rows has lost its closing quote."""
         for line, cells in rows:
             for cell in map(str, cells):
-                if any(part.count(self.delimiter) >= len(self.names) - 1 for part in cell.split("\n")[1:]):
+                if any(map(self._is_row, cell.split("\n")[1:])):
                     raise InputError(f"{self.where} {line} opens a quote that runs over the next rows; close it")
+
+    def _is_row(self, text: str) -> bool:
+        cells = text.split(self.delimiter)
+        if len(cells) < len(self.names):
+            return False
+        among_numbers = [cells[column] for column in self._heading.numeric if column < len(cells)]
+        return 2 * sum(map(is_number, among_numbers)) >= len(among_numbers)
 
     def _detect(self, head: list[str], delimiters: Sequence[str]) -> tuple[str, Heading]:
         """The first delimiter that gives names over rows of the same width; failing that, the most numbers."""
@@ -65,7 +72,7 @@ class Delimited(TextSource):
             regular = 2 * len(data_rows(body, heading, self.where, last=False, strict=False)) >= len(body)
             several = len(heading.names) > 1
             named = regular and bool(heading.header)
-            rank = (named and heading.numeric > 0, named and several, 0 if named else heading.numeric, regular)
+            rank = (named and bool(heading.numeric), named and several, 0 if named else len(heading.numeric), regular)
             if rank[0] and several:
                 return delimiter, heading
             ranked.append((rank, delimiter, heading))
@@ -79,6 +86,7 @@ class Delimited(TextSource):
         if delimiter == BLANKS:
             return [(line, _words(text)) for line, text in enumerate(lines, first_line)]
         rows: list[Row] = []
+        csv.field_size_limit(_LONGEST_CELL)
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         line = first_line
         try:
@@ -91,8 +99,8 @@ class Delimited(TextSource):
 
 
 def _words(line: str) -> list[str]:
-    if line.startswith("# ") and len(words := _words(line[2:].lstrip("# "))) > 0:
+    if line.startswith(("# ", "% ")) and len(words := _words(line[2:].lstrip("#% "))) > 0:
         return [f"# {words[0]}", *words[1:]]  # the mark of a commented header is not a column
     if '"' not in line:
         return line.split()
-    return [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line)]
+    return [bare or quoted.replace('\\"', '""').replace('""', '"') for quoted, bare in _WORD.findall(line)]

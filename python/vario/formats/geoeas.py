@@ -1,14 +1,16 @@
 """Geo-EAS, the format of GSLIB: a title, the number of columns, one name per line, then the records."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from vario.base.errors import InputError
-from vario.formats.numerals import is_number, is_text, trimmed
+from vario.base.errors import InputError, warn
+from vario.formats.list_directed import list_directed
+from vario.formats.numerals import is_number, is_text, reading, trimmed
 from vario.formats.read_options import ReadOptions
-from vario.formats.source import Row
+from vario.formats.source import GridHint, Row, grid_in_title
 from vario.formats.text_source import BLANKS, TextSource
 
 _COUNT = re.compile(r"\s*([1-9]\d{0,3})(?:[,;\s]*|(?:\s*,)?\s+(\S.*)\s*)", re.ASCII)
@@ -37,6 +39,8 @@ def find_header(head: Sequence[str]) -> tuple[int, list[int]] | None:
 
 
 class GeoEas(TextSource):
+    """Records are read as Fortran's list-directed input, which is how GSLIB reads them."""
+
     names_have_notes = True
 
     def __init__(self, path: Path, options: ReadOptions, head: list[str], header: tuple[int, list[int]]) -> None:
@@ -45,15 +49,12 @@ class GeoEas(TextSource):
         self.title = next((line.strip() for line in head[:at] if line.strip()), "")
         self.names = tuple(" ".join(trimmed(head[i]).rstrip(",;").strip('"').split()) for i in named)
         self.first_line = named[-1] + 2
-        if grid := _GRID.match(head[at].strip().lstrip("0123456789").lstrip(", \t")):
-            self.grid_shape = (int(grid[1]), int(grid[2]), int(grid[3]))
+        self.grid = _grid_after_count(head[at]) or grid_in_title(self.title)
         body = [line for line in head[self.first_line - 1 :] if _is_record(line)]
         self.delimiter = self._delimiter(body[:50], options)
-        self._wrapping = self._first_record(body)
-        self.lines_per_row = len(self._wrapping)
-        step = self.lines_per_row
-        records = [self._cells(" ".join(body[start : start + step])) for start in range(0, len(body), step)]
-        self.sample = [cells for cells in records if len(cells) == len(self.names)]
+        self._noted: set[str] = set()
+        self._is_wrapped = self._wraps(body)
+        self.sample = [cells for _, cells in self._records(body, 1, strict=False)]
 
     def _delimiter(self, body: Sequence[str], options: ReadOptions) -> str:
         if any(";" in line for line in body):
@@ -64,47 +65,81 @@ class GeoEas(TextSource):
 
     def _cells(self, line: str) -> list[str]:
         width = len(self.names)
-        if self.delimiter == BLANKS:
-            cells = line.split()
-            if len(cells) != width and line.count("\t") == width - 1 > 0:
-                cells = line.split("\t")  # a spreadsheet leaves missing values empty
-        else:
-            cells = re.split(rf"\s*{self.delimiter}\s*|\s+", line.strip())
-            while len(cells) != width and cells and not cells[-1]:
-                cells.pop()
-        return [cell.strip('"') for cell in cells] if '"' in line else cells
+        if self.delimiter == BLANKS and line.count("\t") == width - 1 > 0 and len(line.split()) != width:
+            return [cell.strip().strip('"') for cell in line.split("\t")]  # a spreadsheet leaves missing values empty
+        cells, is_ended = list_directed(line, str(self.delimiter), most=width + 1)
+        if is_ended:
+            return [*cells, *[""] * width][:width]
+        if len(cells) == width - 1 and line.rstrip().endswith(str(self.delimiter)):
+            return [*cells, ""]
+        while len(cells) > width and not cells[-1]:
+            cells.pop()
+        return cells
 
-    def _first_record(self, body: Sequence[str]) -> list[int]:
-        """How many values each line of a record holds. Fortran wraps long records, and all of them alike."""
-        counts: list[int] = []
-        for line in body:
-            counts.append(len(self._cells(line)))
-            if sum(counts) >= len(self.names):
-                break
-        return counts if sum(counts) == len(self.names) else [len(self.names)]
+    def _wraps(self, body: Sequence[str]) -> bool:
+        """Fortran wraps long records, and then all of them."""
+        return all(len(self._cells(line)) < len(self.names) for line in body[:3])
 
     def rows(self, lines: Sequence[str], first_line: int, *, last: bool) -> list[Row]:
-        rows: list[Row] = []
-        record: list[str] = []
-        part = start = 0
+        rows = list(self._records(lines, first_line, strict=True))
+        if last and self.unfinished:
+            raise self._cut_short(self.unfinished)
+        return rows
+
+    def _records(self, lines: Sequence[str], first_line: int, *, strict: bool) -> Iterator[Row]:
+        """A record that makes no sense is refused, or passed over if not `strict`."""
+        width = len(self.names)
         for line, text in enumerate(lines, first_line):
             if not _is_record(text):
                 continue
             cells = self._cells(text)
-            if len(cells) != self._wrapping[part]:
-                raise InputError(
-                    f"{self.where} {line} has {len(cells)} values where {self._wrapping[part]} are expected; "
-                    "complete or remove it, or correct the number of columns in the header"
-                )
-            if part == 0:
-                start, record = line, []
-            record += cells
-            part = (part + 1) % self.lines_per_row
-            if part == 0:
-                rows.append((start, record))
-        if part:
-            raise InputError(f"{self.where} {start} starts a record that is cut short; complete or remove it")
-        return rows
+            start, earlier = self.unfinished or (line, ())
+            self.unfinished = None
+            if earlier and len(earlier) + len(cells) > width:
+                if strict:
+                    raise self._cut_short((start, earlier))
+                start, earlier = line, ()
+            if len(cells) > width and strict:
+                self._allow_surplus(line, text, cells)
+            if earlier and not self._is_wrapped and strict:
+                self._note(start, "goes on in the next line, unlike the first records; check that it lacks no values")
+            record = [*earlier, *cells][:width]
+            if len(record) == width:
+                yield start, record
+            else:
+                self.unfinished = (start, record)
+
+    def _allow_surplus(self, line: int, text: str, cells: Sequence[str]) -> None:
+        """Unless a name with a blank, or a number with a comma, has pushed the values to the right."""
+        has_comma_in_number = re.search(r"\d,\d", text) and re.search(r"\d\s+[-\d]", text)
+        if has_comma_in_number or any(map(is_text, cells[: len(self.names)])):
+            raise InputError(
+                f"{self.where} {line} has more values than the {len(self.names)} columns; put quotes around names with "
+                "blanks, write numbers without commas, or correct the number of columns in the header"
+            )
+        self._note(line, f"has more values than the {len(self.names)} columns; as in GSLIB, the rest are passed over")
+
+    def _note(self, line: int, finding: str) -> None:
+        """Of the first line that has the finding."""
+        if finding not in self._noted:
+            self._noted.add(finding)
+            warn(f"{self.where} {line} {finding}")
+
+    def _cut_short(self, record: Row) -> InputError:
+        return InputError(
+            f"{self.where} {record[0]} starts a record that is cut short, with {len(record[1])} of {len(self.names)} "
+            "values; complete or remove it, or correct the number of columns in the header"
+        )
+
+
+def _grid_after_count(line: str) -> GridHint | None:
+    """Newer programs follow the number of columns with nx, ny and nz, and then the origin and the cell size."""
+    rest = line.strip().lstrip("0123456789").lstrip(", \t")
+    if not (sizes := _GRID.match(rest)):
+        return None
+    more = [reading(word, ".") or 0.0 for word in _SEPARATORS.split(rest)[3:9]]
+    spacing = tuple(more[3:]) if len(more) == 6 and all(0 < size < math.inf for size in more[3:]) else None
+    return GridHint(tuple(map(int, sizes.groups())), spacing)
 
 
 def _is_record(line: str) -> bool:

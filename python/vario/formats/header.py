@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median
 
 from vario.base.errors import InputError, warn
@@ -21,6 +22,7 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|[-=_+:]+|[ckm]?m|ft|feet|met(er|re)s?|pp[mb]|(wt)? ?%|pct|deg(rees)?|°|md|units?|\w{1,3}/\w{1,3}",
     re.IGNORECASE,
 )
+_COMMENT_MARK = re.compile(r"#+ *(?=[^\W\d])|[#%]+ +|// *")
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|count|min(imum)?|max(imum)?):?", re.IGNORECASE)
 
 
@@ -32,8 +34,8 @@ class Heading:
     first_line: int
     """Rows of data start on this line or after it."""
     title: str
-    numeric: int
-    """How many columns hold numbers."""
+    numeric: tuple[int, ...]
+    """The columns that hold numbers."""
     section: str
     """Where the keys that overrule it are in the config."""
 
@@ -47,7 +49,7 @@ def _extent(cells: Sequence[Cell]) -> int:
 
 
 def _is_comment(cells: Sequence[Cell]) -> bool:
-    return is_text(cells[0]) and str(cells[0]).lstrip().startswith(("#", "//"))
+    return is_text(cells[0]) and str(cells[0]).lstrip().startswith(("#", "//", "% "))
 
 
 def _is_units(cells: Sequence[Cell]) -> bool:
@@ -70,23 +72,48 @@ def find_heading(rows: Sequence[Row], options: ReadOptions, where: str) -> Headi
         if at is None and header_row:
             raise InputError(f"{where} {header_row} is empty; set {section}.header_row to the line of the column names")
     if at is None:
-        return Heading(tuple(f"column {c + 1}" for c in range(width)), (), 1, "", len(numeric), section)
+        return Heading(tuple(f"column {c + 1}" for c in range(width)), (), 1, "", tuple(numeric), section)
     header = tuple(trimmed(cell) if isinstance(cell, str) else label_of(cell) for cell in rows[at][1])
-    names = [" ".join(unguarded(name).split()) for name in header]
-    names[0] = names[0].removeprefix("# ")
+    names = [" ".join(unguarded(name).split()) for name in _names_in(header, width)]
+    if len(names) == width - 1 > 1 and _has_row_names(body, f"{where} {rows[at][0]}"):
+        names.insert(0, "")
     below = at + 1
     while below < len(rows) and _is_units(rows[below][1]):
         below += 1
     # An unnamed column at the end is a stray delimiter, unless rows have a place for it too.
-    count = max(_extent(header), min(len(header), width))
+    count = max(_extent(names), min(len(names), width))
     return Heading(
         names=tuple(name or f"column {c + 1}" for c, name in enumerate(names[:count])),
         header=header,
         first_line=rows[below][0] if below < len(rows) else rows[-1][0] + 1 + "".join(header).count("\n"),
         title=" ".join(filter(None, map(label_of, rows[0][1]))) if at else "",
-        numeric=len(numeric),
+        numeric=tuple(numeric),
         section=section,
     )
+
+
+def _names_in(header: Sequence[str], width: int) -> list[str]:
+    """NumPy's `savetxt` makes a comment of the names, and leaves it to its caller to separate them like the cells."""
+    names = list(header)
+    if not (mark := _COMMENT_MARK.match(names[0])):
+        return names
+    names[0] = names[0][mark.end() :]
+    text = " ".join(names)
+    for parts in (re.split(r"[,;\t]", text), names, text.split()):
+        if len(parts) == width:
+            return list(parts)
+    return names
+
+
+def _has_row_names(body: Sequence[Sequence[Cell]], where: str) -> bool:
+    """R's `write.table` starts each row with a name of its own, usually its number, and gives that column none."""
+    first = [label_of(cells[0]) for cells in body]
+    is_stray_delimiter = not any(filled(cells[-1:]) for cells in body)
+    if is_stray_delimiter or len(set(first)) < len(first) or not all(n.isdecimal() or is_text(n) for n in first):
+        return False
+    if not (all(map(str.isdecimal, first)) and all(float(b) - float(a) == 1 for a, b in pairwise(first))):
+        warn(f"{where} has one name fewer than the rows have cells, so the first column is taken as row names, as in R")
+    return True
 
 
 def _holds_numbers(cells: Sequence[Cell]) -> bool:
@@ -98,6 +125,8 @@ def _header_index(rows: Sequence[Row], width: int, numeric: list[int], usual_fil
     ranks: list[tuple[bool, bool, int, int]] = []
     for index, (_, cells) in enumerate(rows):
         fits = _extent(cells) <= width <= len(cells)
+        if _is_comment(cells) and len(names := _names_in(list(map(str, cells)), width)) == width:
+            cells, fits = names, True
         among_numbers = [cells[c] for c in numeric if c < len(cells)]
         if not numeric or any(map(is_text, among_numbers)):
             named = len({cell for cell in cells if is_text(cell)})
@@ -112,7 +141,9 @@ def _header_index(rows: Sequence[Row], width: int, numeric: list[int], usual_fil
 def data_rows(rows: Sequence[Row], heading: Heading, where: str, *, last: bool, strict: bool = True) -> list[Row]:
     """The rows that hold data, each with a cell per name. A ragged one is refused, or dropped if not `strict`."""
     width = len(heading.names)
-    least = _extent(heading.header) or width
+    # Rows may leave out the cells of unnamed columns at the end.
+    least = _extent(heading.header) if len(heading.header) >= width and not _is_comment(heading.header) else width
+    least = min(least, width) or width
     first_name = heading.header[0] if heading.header else None
     kept: list[Row] = []
     for line, cells in _without_footer(rows, heading, where) if last else rows:
@@ -121,7 +152,11 @@ def data_rows(rows: Sequence[Row], heading: Heading, where: str, *, last: bool, 
             continue
         if start == first_name and tuple(trimmed(str(cell)) for cell in cells) == heading.header:
             continue  # files joined end to end
-        if start[:1] in ("#", "/") and _is_comment(cells) and not (len(cells) == width and any(map(is_number, cells))):
+        if (
+            start[:1] in ("#", "/", "%")
+            and _is_comment(cells)
+            and not (len(cells) == width and any(map(is_number, cells)))
+        ):
             continue
         if len(cells) == width:
             kept.append((line, cells))

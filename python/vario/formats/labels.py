@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vario.base.arrays import Flags, Integers
+from vario.base.arrays import ArrayLike, Flags, Integers
+from vario.base.errors import InputError
 from vario.base.results import Result
 from vario.formats.numerals import Cell, reading, trimmed
 
@@ -63,3 +64,22 @@ class LabelReader:
     def read(self, cells: Sequence[Cell]) -> Integers:
         codes = {cell: self._codes.setdefault(label_of(cell), len(self._codes) - 1) for cell in dict.fromkeys(cells)}
         return np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+
+
+def as_labels(labels: ArrayLike, what: str) -> Labels:
+    """From a caller's column, in which None, NaN and masked entries are blank."""
+    if isinstance(labels, Labels):
+        return labels
+    array = labels if isinstance(labels, np.ma.MaskedArray) else np.asarray(labels, dtype=object)
+    if array.ndim != 1:
+        raise InputError(f"{what} has shape {array.shape}; give one label per row")
+    reader = LabelReader()
+    return Labels(reader.read([_cell(label) for label in array.tolist()]), reader.names)
+
+
+def _cell(label: object) -> Cell:
+    if isinstance(label, float):
+        return label
+    if isinstance(label, bytes):
+        return label.decode(errors="replace")
+    return "" if label is None or type(label).__name__ == "NAType" else str(label)

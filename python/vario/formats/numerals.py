@@ -8,6 +8,7 @@ import numpy as np
 
 from vario.base.arrays import Floats, in_precision_of
 from vario.base.errors import InputError
+from vario.formats.detection import Censored, censored
 from vario.formats.read_options import ReadOptions
 
 Cell = str | float
@@ -17,7 +18,10 @@ MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "+nan", "<na>", "null", "none", "nil", "missing", "\\n", "#n/a", "#na"}
     | {"#nv", "#n/d", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", ".", "?"}
 )
-_BELOW, _ABOVE = "<\N{LESS-THAN OR EQUAL TO}", ">\N{GREATER-THAN OR EQUAL TO}"
+_ERROR = re.compile(r"#[^\sa-z#]{3,15}[!?]|#N/A N/A|Err:\d{3}|-?1\.#(QNAN|IND)0*|-?nan\(\w*\)")
+"""What spreadsheets, in any language, and C libraries write for a result that does not exist."""
+_BARE_EXPONENT = re.compile(r"(\.\d+)([+-]\d{3})$")
+"""Fortran has no room for the E before an exponent of three digits."""
 _SHARE_OF_LIMIT = {"missing": math.nan, "zero": 0.0, "half": 0.5, "limit": 1.0}
 _GROUPING = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
@@ -39,23 +43,30 @@ def trimmed(text: str) -> str:
 def reading(text: str, mark: str) -> float | None:
     """The number that `text` spells if `mark` is the decimal mark."""
     text = text.replace("\N{MINUS SIGN}", "-")
+    if text[-4:-3] in ("+", "-"):
+        text = _BARE_EXPONENT.sub(r"\1e\2", text)
     return float(text.translate(_TO_PYTHON[mark])) if _NUMERALS[mark].fullmatch(text) else None
-
-
-def _without_limit_sign(text: str) -> str:
-    return text[1:].lstrip("= ") if text and text[0] in _BELOW + _ABOVE else text
 
 
 def is_number(cell: Cell) -> bool:
     """Whether some setting makes a number of the cell."""
     if not isinstance(cell, str):
         return not math.isnan(cell)
-    text = _without_limit_sign(trimmed(cell))
+    text = _numeral_in(cell)
     return reading(text, ".") is not None or reading(text, ",") is not None
 
 
 def is_text(cell: Cell) -> bool:
-    return isinstance(cell, str) and trimmed(cell).lower() not in MISSING and not is_number(cell)
+    return isinstance(cell, str) and not _is_blank(trimmed(cell)) and not is_number(cell)
+
+
+def _is_blank(text: str) -> bool:
+    return text.lower() in MISSING or _ERROR.fullmatch(text) is not None
+
+
+def _numeral_in(cell: str) -> str:
+    text = trimmed(cell)
+    return text if (limit := censored(text)) is None else limit.numeral
 
 
 def evident_marks(cells: Iterable[Cell]) -> set[str]:
@@ -63,7 +74,7 @@ def evident_marks(cells: Iterable[Cell]) -> set[str]:
     found = set()
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            text = _without_limit_sign(trimmed(cell))
+            text = _numeral_in(cell)
             possible = [mark for mark in ".," if reading(text, mark) is not None]
             if len(possible) == 1:
                 found.add(possible[0])
@@ -77,10 +88,9 @@ class NumberReader:
         self.mark = mark
         self._options, self._section = options, options.section
         self._point_is_usual = point_is_usual
-        spellings = [code.strip().lower() for code in options.missing if isinstance(code, str)]
-        self._missing = MISSING.union(spellings)
+        self._spellings = {code.strip().lower() for code in options.missing if isinstance(code, str)}
         self._codes = [code for code in options.missing if not isinstance(code, str)]
-        self._codes += [code for text in spellings if (code := reading(text, ".")) is not None]
+        self._codes += [code for text in self._spellings if (code := reading(text, ".")) is not None]
 
     def read(self, cells: Sequence[Cell] | Floats, place: Callable[[int], str]) -> Floats:
         values = cells if isinstance(cells, np.ndarray) else self._parsed(cells, place)
@@ -94,7 +104,9 @@ class NumberReader:
         return values
 
     def is_missing(self, cell: Cell) -> bool:
-        return trimmed(cell).lower() in self._missing if isinstance(cell, str) else math.isnan(cell)
+        if not isinstance(cell, str):
+            return math.isnan(cell)
+        return _is_blank(text := trimmed(cell)) or text.lower() in self._spellings
 
     def _parsed(self, cells: Sequence[Cell], place: Callable[[int], str]) -> Floats:
         distinct = dict.fromkeys(cells, math.nan)
@@ -110,19 +122,28 @@ class NumberReader:
     def _value(self, text: str) -> float:
         if self.mark == "." and text.removeprefix("-").replace(".", "", 1).isdecimal():
             return float(text)
-        text = trimmed(text)
-        if text.lower() in self._missing:
+        if self.is_missing(text):
             return math.nan
-        value = self._number(_without_limit_sign(text))
-        if text[0] in _BELOW:
-            if self._options.below_detection is None:
-                raise InputError('is below detection; set data.below_detection to "half", "limit", "zero" or "missing"')
-            return value * _SHARE_OF_LIMIT[self._options.below_detection]
-        if text[0] in _ABOVE:
-            if self._options.above_detection is None:
-                raise InputError('is above detection; set data.above_detection to "limit" or "missing"')
-            return value * _SHARE_OF_LIMIT[self._options.above_detection]
-        return value
+        limit = censored(text := trimmed(text))
+        return self._number(text) if limit is None else self._stand_in(limit)
+
+    def _stand_in(self, limit: Censored) -> float:
+        """The value that the options give to a result beyond a detection limit."""
+        value = self._number(limit.numeral) if limit.numeral else None
+        rule = self._options.below_detection if limit.side == "below" else self._options.above_detection
+        if rule in ("zero", "missing"):
+            return _SHARE_OF_LIMIT[rule]
+        if rule is not None and value is not None:
+            return value * _SHARE_OF_LIMIT[rule]
+        with_limit, without = ('"half", "limit", ', '"zero" or ') if limit.side == "below" else ('"limit" or ', "")
+        if value is None:
+            raise InputError(
+                f"is {limit.side} detection and gives no limit; write the limit, as in <0.01, or set "
+                f'data.{limit.side}_detection to {without}"missing"'
+            )
+        raise InputError(
+            f'is {limit.side} detection; set data.{limit.side}_detection to {with_limit}{without}"missing"'
+        )
 
     def _number(self, text: str) -> float:
         if self.mark is None and self._point_is_usual and "." in text:

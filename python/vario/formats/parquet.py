@@ -8,14 +8,17 @@ from typing import Any
 from vario.base.arrays import Floats, as_floats
 from vario.base.errors import InputError
 from vario.formats.numerals import Cell
-from vario.formats.source import SAMPLE_ROWS, Block, Source
+from vario.formats.read_options import ReadOptions
+from vario.formats.source import SAMPLE_ROWS, Block, Source, lacks_extra
 
-SIGNATURE = b"PAR1\x15"
-"""The format's mark and the first byte of a page header; text may start with PAR1 too."""
+
+def recognises(path: Path, start: bytes) -> bool:
+    """By the format's mark and the first byte of a page header; text may start with PAR1 too."""
+    return start.startswith(b"PAR1\x15")
 
 
 class Parquet(Source):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, options: ReadOptions) -> None:
         self._path, self.where = path, f"{path.name}, row"
         with self._opened() as file:
             self.names = tuple(file.schema_arrow.names)
@@ -38,21 +41,39 @@ class Parquet(Source):
         try:
             import pyarrow.parquet
         except ImportError:
-            raise InputError(f"{self._path} is a Parquet file; to read it, pip install 'vario[parquet]'") from None
+            raise lacks_extra(self._path, "a Parquet file", "parquet") from None
         try:
-            with pyarrow.parquet.ParquetFile(self._path) as file:
+            with self._path.open("rb") as stream, pyarrow.parquet.ParquetFile(stream) as file:
                 yield file
         except (pyarrow.ArrowException, OSError, ValueError, OverflowError) as error:
             raise InputError(f"{self._path} is not a readable Parquet file ({error}); export it again") from None
 
 
 def _cells(column: Any) -> list[Cell]:
-    return [value if isinstance(value, float) else "" if value is None else str(value) for value in column.to_pylist()]
+    """Arrow spells the values, since Python has no type for some of them, such as times in nanoseconds."""
+    import pyarrow
+
+    column = _plain(column)
+    if pyarrow.types.is_floating(column.type):
+        # By the shortest spelling in the column's own precision, so that the label 0.1 is not 0.100000001.
+        return list(map(float, column.to_numpy(zero_copy_only=False).astype(str)))
+    try:
+        return [value or "" for value in column.cast(pyarrow.large_string()).to_pylist()]
+    except pyarrow.ArrowException:
+        return [f"({column.type})"] * len(column)  # lists, records and bytes are neither numbers nor labels
 
 
 def _numbers(column: Any) -> list[Cell] | Floats:
     from pyarrow import types
 
+    column = _plain(column)
+    if types.is_boolean(column.type):
+        column = column.cast("int8")
     if types.is_floating(column.type) or types.is_integer(column.type) or types.is_decimal(column.type):
         return as_floats(column.to_numpy(zero_copy_only=False), "a column")
     return _cells(column)
+
+
+def _plain(column: Any) -> Any:
+    """Without the dictionary of a categorical column."""
+    return column.dictionary_decode() if hasattr(column, "dictionary_decode") else column

@@ -23,6 +23,10 @@ class ReadOptions:
     """Further codes and spellings that mean missing in a column of numbers."""
     below_detection: Literal["missing", "zero", "half", "limit"] | None = None
     above_detection: Literal["missing", "limit"] | None = None
+    matrix: bool = False
+    """The numbers are the cells of a grid, laid out as on a map."""
+    draw: tuple[int, int] | None = None
+    """A number of samples and a seed: no more will be used, so a large raster need give only some random cells."""
     likely_delimiter: str | None = None
     """Detection tries this one first."""
     likely_decimal: DecimalMark | None = None

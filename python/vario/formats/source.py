@@ -1,10 +1,13 @@
 """What every file format provides to `TableFile`."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
-from vario.base.arrays import Floats
+from vario.base.arrays import Floats, Integers
+from vario.base.errors import InputError
 from vario.formats.numerals import Cell
 
 SAMPLE_ROWS = 2000
@@ -17,7 +20,7 @@ Row = tuple[int, Sequence[Cell]]
 class Block:
     """The wanted columns of consecutive rows."""
 
-    lines: Sequence[int]
+    lines: Sequence[int] | Integers
     numbers: Mapping[int, Sequence[Cell] | Floats]
     labels: Mapping[int, Sequence[Cell]]
 
@@ -27,6 +30,36 @@ class Block:
         return Block([line for line, _ in rows], {c: columns[c] for c in numbers}, {c: columns[c] for c in labels})
 
 
+@dataclass(frozen=True)
+class GridHint:
+    """What a file says of the grid that its rows may be, with x fastest."""
+
+    shape: tuple[int, ...]
+    spacing: tuple[float, ...] | None = None
+
+
+_SIZE = r"([1-9]\d{0,8})"
+_TIMES = r" ?(?:[x*\N{MULTIPLICATION SIGN}]|by) ?"
+_SIZES_IN_TITLES = (
+    rf"\bnx\W{{0,3}}{_SIZE}\W{{1,3}}ny\W{{0,3}}{_SIZE}(?:\W{{1,3}}nz\W{{0,3}}{_SIZE})?",
+    rf"\bnx\W{{1,2}}ny\W{{1,3}}(?:nz\W{{1,3}})?{_SIZE}\W{{1,3}}{_SIZE}(?:\W{{1,3}}{_SIZE})?",
+    rf"(?<![\d.]){_SIZE}{_TIMES}{_SIZE}(?:{_TIMES}{_SIZE})?(?!\d|\.\d| ?(?:[ck]?m|ft)\b)",
+    rf"(?<![\d.]){_SIZE} +{_SIZE} +{_SIZE} *$",
+)
+
+
+def grid_in_title(title: str) -> GridHint | None:
+    """Such as "Porosity (100x130x30)" or "nx = 50, ny = 40"."""
+    for pattern in _SIZES_IN_TITLES:
+        if sizes := re.search(pattern, title[:500], re.IGNORECASE | re.ASCII):
+            return GridHint(tuple(int(size) for size in sizes.groups() if size))
+    return None
+
+
+def lacks_extra(path: Path, kind: str, extra: str) -> InputError:
+    return InputError(f'{path} is {kind}; to read it, run `pip install ".[{extra}]"` in a clone of vario')
+
+
 class Source(ABC):
     names: tuple[str, ...]
     sample: Sequence[Sequence[Cell]]
@@ -34,7 +67,14 @@ class Source(ABC):
     where: str
     """What goes before a line number in a message."""
     title = ""
-    grid_shape: tuple[int, int, int] | None = None
+    has_names = True
+    grid: GridHint | None = None
+    axes: tuple[int, ...] = ()
+    """The columns that the format itself makes the coordinates, as with a raster or a layer."""
+    geographic: bool | None = None
+    """Whether those are longitude and latitude, if the file says."""
+    cells: int | None = None
+    """How many a raster has."""
     delimiter: str | None = None
     names_have_notes = False
     """Whether units or a description may follow a column's name."""
@@ -42,3 +82,7 @@ class Source(ABC):
     @abstractmethod
     def blocks(self, numbers: Mapping[int, str | None], labels: Sequence[int]) -> Generator[Block]:
         """All rows in order. `numbers` gives the decimal mark of each column of numbers, where it is known."""
+
+    def glance(self, numbers: Mapping[int, str | None], labels: Sequence[int], rows: int) -> Generator[Block]:
+        """Starts with about so many rows that are quick to reach and stand for the rest."""
+        return self.blocks(numbers, labels)

@@ -1,7 +1,7 @@
 """Tables as people save them. `open_table` tells the format by content; `TableFile` finds and reads columns."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -12,12 +12,13 @@ import numpy as np
 
 from vario.base.arrays import Floats, Integers
 from vario.base.errors import InputError, suggestion, warn
-from vario.formats import geoeas, parquet, workbook
+from vario.formats import geoeas, geotiff, layers, matrix, netcdf, parquet, workbook
 from vario.formats.decoding import first_bytes, is_guessed
 from vario.formats.delimited import Delimited
+from vario.formats.detection import censored
 from vario.formats.header import HEAD_ROWS
 from vario.formats.labels import LabelReader, Labels
-from vario.formats.numerals import NumberReader, evident_marks, is_number
+from vario.formats.numerals import NumberReader, evident_marks, is_number, trimmed
 from vario.formats.read_options import ReadOptions
 from vario.formats.source import SAMPLE_ROWS, Source
 from vario.formats.text_source import head_lines
@@ -49,8 +50,10 @@ class TableFile:
         self.path = path
         self.names = source.names
         self.title = source.title
-        self.grid_shape = source.grid_shape
-        """nx, ny and nz from a Geo-EAS header. Only a hint: programs write them above scattered points too."""
+        self.has_names = source.has_names
+        self.grid = source.grid
+        """Only a hint, unless this is a raster: programs write grid sizes above scattered points too."""
+        self.axes, self.geographic, self.cells = source.axes, source.geographic, source.cells
         self._options, self._source = options, source
 
     def column(self, key: str | int) -> int:
@@ -85,16 +88,20 @@ class TableFile:
 
     def numeric_columns(self) -> list[int]:
         """The columns whose first rows hold mostly numbers."""
+        if self.cells is not None:
+            return list(range(len(self.names)))
         reader = NumberReader(self._options, None, point_is_usual=True)
         numeric = []
         for column, cells in enumerate(zip(*self._source.sample, strict=True)):
             present = [cell for cell in cells if not reader.is_missing(cell)]
-            if sum(map(is_number, present)) > 0.8 * len(present):
+            others = [cell for cell in present if not is_number(cell)]
+            words = sum(not censored(trimmed(str(cell))) for cell in others)
+            if len(others) < len(present) and words < 0.2 * len(present):
                 numeric.append(column)
         return numeric
 
     def read(self, numbers: Iterable[int] = (), labels: Iterable[int] = (), *, limit: int | None = None) -> Cells:
-        """Streams the file, keeping these columns of all rows or of the first `limit`."""
+        """Streams the file, keeping these columns of all rows or of `limit` of them: of a table, the first."""
         number_readers = {column: self._number_reader(column) for column in numbers}
         label_readers = {column: LabelReader() for column in labels}
         # These grow in place, where joining a list of blocks would need the memory twice.
@@ -103,7 +110,8 @@ class TableFile:
         marks = {column: reader.mark for column, reader in number_readers.items()}
         lines = bytearray()
         rows = 0
-        with closing(self._source.blocks(marks, list(label_readers))) as blocks:
+        source, labelled = self._source, list(label_readers)
+        with closing(source.glance(marks, labelled, limit) if limit else source.blocks(marks, labelled)) as blocks:
             for block in blocks:
                 keep = slice(None if limit is None else limit - rows)
                 for column, reader in number_readers.items():
@@ -129,7 +137,7 @@ class TableFile:
             np.frombuffer(lines, np.int64),
         )
 
-    def _cell_place(self, lines: Sequence[int], column: int, row: int) -> str:
+    def _cell_place(self, lines: Sequence[int] | Integers, column: int, row: int) -> str:
         return f"{self._source.where} {lines[row]}, column {self.names[column]!r}"
 
     def _number_reader(self, column: int) -> NumberReader:
@@ -146,31 +154,47 @@ class TableFile:
         return NumberReader(self._options, mark, point_is_usual=delimiter != ";")
 
 
+_FORMATS: list[tuple[Callable[[Path, bytes], bool], Callable[[Path, ReadOptions], Source]]] = [
+    (geotiff.recognises, geotiff.GeoRaster),
+    (netcdf.recognises, netcdf.open_netcdf),
+    (layers.recognises, layers.open_layer),
+    (workbook.recognises, workbook.Workbook),
+    (parquet.recognises, parquet.Parquet),
+]
+"""Each format but plain text: how its first bytes tell it, and how it is opened."""
+
+
 def open_table(path: Path, options: ReadOptions = _DETECT) -> TableFile:
-    """Finds the format and the column names. Of a text or Parquet file, only the head is read."""
+    """Finds the format and the column names. Of a text, Parquet or raster file, only a little is read."""
     start = first_bytes(path)
-    if start.startswith(workbook.SIGNATURES):
-        return TableFile(path, options, workbook.Workbook(path, options))
-    if start.startswith(parquet.SIGNATURE):
-        return TableFile(path, options, parquet.Parquet(path))
+    opener = next((opener for recognises, opener in _FORMATS if recognises(path, start)), _open_text)
+    table = TableFile(path, options, opener(path, options))
+    if options.matrix:
+        columns = table.read(numbered := matrix.columns_of(table.names, table.has_names)).numbers
+        cells = np.column_stack([columns[at] for at in numbered])
+        return TableFile(path, options, matrix.Matrix(path, options, cells))
+    if not table.has_names and options.header_row is None:
+        key = f"{options.section}.header_row"
+        warn(f"{path.name} has no row of names, so its columns go by number; set {key} = 0 to confirm")
+    return table
+
+
+def _open_text(path: Path, options: ReadOptions) -> Source:
     head = head_lines(path, options, (options.header_row or 0) + SAMPLE_ROWS)
     if not "".join(head).strip():
         raise InputError(f"{path} is empty; give a table of samples")
-    if options.encoding is None and is_guessed(start):
-        warn(
-            f"{path.name} is not UTF-8 and was read as Windows-1252; if names look wrong, "
-            f"set {options.section}.encoding"
-        )
+    if options.encoding is None and is_guessed(first_bytes(path)):
+        key = f"{options.section}.encoding"
+        warn(f"{path.name} is not UTF-8 and was read as Windows-1252; if names look wrong, set {key}")
     header = geoeas.find_header(head) if options.header_row is None else None
-    source = geoeas.GeoEas(path, options, head, header) if header else Delimited(path, options, head)
-    return TableFile(path, options, source)
+    return geoeas.GeoEas(path, options, head, header) if header else Delimited(path, options, head)
 
 
 def _folded(name: str) -> str:
     return " ".join(normalize("NFKC", name).casefold().split())
 
 
-def _as_array(lines: Sequence[int]) -> Integers:
+def _as_array(lines: Sequence[int] | Integers) -> Integers:
     if isinstance(lines, range):
         return np.arange(lines.start, lines.stop, dtype=np.int64)
     return np.asarray(lines, dtype=np.int64)

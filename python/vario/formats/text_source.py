@@ -33,7 +33,8 @@ class TextSource(Source):
     path: Path
     options: ReadOptions
     first_line: int
-    lines_per_row = 1
+    unfinished: Row | None = None
+    """A record that goes on in the next chunk."""
 
     @abstractmethod
     def rows(self, lines: Sequence[str], first_line: int, *, last: bool) -> list[Row]:
@@ -43,10 +44,11 @@ class TextSource(Source):
         with open_text(self.path, self.options.encoding, self.options.section) as file:
             for _ in islice(file, self.first_line - 1):
                 pass
+            self.unfinished = None
             line, size, report = self.first_line, self.path.stat().st_size, runner("Reading")[1]
             for lines, last in self._chunks(file):
                 # The last chunk may end in a footer, which only the plain path knows.
-                block = None if last else self.fast_block(lines, line, numbers, labels)
+                block = None if last or self.unfinished else self.fast_block(lines, line, numbers, labels)
                 yield block or Block.of(self.rows(lines, line, last=last), numbers, labels)
                 line += len(lines)
                 report(file.buffer.tell() / size)
@@ -62,14 +64,9 @@ class TextSource(Source):
         yield [line.strip(END_OF_FILE) for line in lines], True
 
     def _whole_rows(self, file: TextIO) -> list[str]:
-        """About a chunk of lines, ending neither inside quotes nor inside a wrapped record."""
+        """About a chunk of lines, not ending inside quotes."""
         lines = file.readlines(CHUNK_CHARACTERS)
-        if self.lines_per_row > 1:
-            lacking = -sum(not line.isspace() for line in lines) % self.lines_per_row
-            while lacking and (line := file.readline()):
-                lines.append(line)
-                lacking -= not line.isspace()
-        elif "".join(lines).count('"') % 2:
+        if "".join(lines).count('"') % 2:
             for line in islice(file, 1000):
                 lines.append(line)
                 if line.count('"') % 2:

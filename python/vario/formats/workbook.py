@@ -3,9 +3,10 @@
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from vario.base.errors import InputError, suggestion, warn
+from vario.formats import ods
 from vario.formats.decoding import first_bytes
 from vario.formats.header import HEAD_ROWS, data_rows, filled, find_heading
 from vario.formats.numerals import Cell, is_number
@@ -15,7 +16,9 @@ from vario.formats.source import SAMPLE_ROWS, Block, Row, Source
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+def recognises(path: Path, start: bytes) -> bool:
+    return start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 class Workbook(Source):
@@ -34,6 +37,7 @@ class Workbook(Source):
         self._heading = find_heading(rows[: (options.header_row or 0) + HEAD_ROWS], options, self.where)
         self._rows = [row for row in rows if row[0] >= self._heading.first_line]
         self.names, self.title = self._heading.names, self._heading.title
+        self.has_names = bool(self._heading.header)
         self.sample = [cells for _, cells in self._rows[:SAMPLE_ROWS]]
 
     def blocks(self, numbers: Mapping[int, str | None], labels: Sequence[int]) -> Generator[Block]:
@@ -47,7 +51,7 @@ def _has_table(rows: Sequence[Row]) -> bool:
 
 def sheet_names(path: Path) -> list[str]:
     """The visible sheets of a workbook; none for another file."""
-    if not first_bytes(path).startswith(SIGNATURES):
+    if not recognises(path, first_bytes(path)):
         return []
     with _opened(path) as book:
         return _visible(book)
@@ -91,8 +95,23 @@ def _sheets(path: Path, options: ReadOptions) -> dict[str, list[Row]]:
                 hint = suggestion(str(options.sheet), book.sheet_names)
                 raise InputError(f"{options.section}.sheet {options.sheet!r} is not in {path.name}; {hint}")
             names = [name]
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        grids, marks = {}, ods.marks_in(path)
+        for name in names:
+            sheet = book.get_sheet_by_name(name)
+            grids[name] = sheet.to_python(skip_empty_area=False)
+            merged = [ods.Span(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
+            _mend(grids[name], marks.get(name) or ods.Marks(merged=merged))
     return {name: _rows(grid) for name, grid in grids.items()}
+
+
+def _mend(grid: list[list[Any]], marks: ods.Marks) -> None:
+    """Blanks the error cells, and gives a cell that is merged down several rows to each of them."""
+    for top, bottom, column in marks.errors:
+        for row in grid[top : bottom + 1]:
+            row[column : column + 1] = [""] * (column < len(row))
+    for top, bottom, column in marks.merged:
+        for row in grid[top + 1 : bottom + 1]:
+            row[column : column + 1] = grid[top][column : column + 1]
 
 
 def _rows(grid: Sequence[Sequence[object]]) -> list[Row]:

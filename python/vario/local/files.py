@@ -8,7 +8,7 @@ import numpy as np
 from vario.base.arrays import in_space, positive, whole
 from vario.base.errors import InputError, located, require_choice
 from vario.formats.output import PathLike, csv_text, unguarded
-from vario.formats.table import open_table
+from vario.formats.table import ReadOptions, open_table
 from vario.local.variograms import LocalMeasure, LocalVariograms
 from vario.variography.directions import Scope
 
@@ -44,7 +44,11 @@ def points_csv(variograms: LocalVariograms) -> str:
 
 def load_local_variograms(path: PathLike) -> LocalVariograms:
     """Reads a `local_points.csv`."""
-    table = open_table(Path(path))
+    return local_variograms_in(Path(path), ReadOptions())
+
+
+def local_variograms_in(path: Path, options: ReadOptions) -> LocalVariograms:
+    table = open_table(path, options)
     cells = table.read(map(table.column, _NUMBERS), map(table.column, _TEXTS))
     column = {name: cells.numbers[table.column(name)] for name in _NUMBERS}
     text = {name: cells.labels[table.column(name)].text() for name in _TEXTS}

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from vario.base.arrays import Flags, Floats, Integers
+from vario.base.arrays import Flags, Floats, Integers, any_value
 from vario.base.errors import InputError, warn
 from vario.base.text import Section, listed
 from vario.formats.labels import Labels
 from vario.model import TRANSFORMED
 from vario.samples.declustering import Declustering
 from vario.samples.drillholes import Intervals
-from vario.samples.drillholes.intervals import any_value
 from vario.samples.settings import Data
 from vario.samples.top_cut import TopCut
 
@@ -42,6 +41,8 @@ class Samples:
     """What goes before such a number in a message, such as "assay.csv, line"."""
     uncomposited: "Samples | None" = None
     """If these are composites, what they are made of."""
+    categories: Mapping[str, float] | None = None
+    """If the variable holds names, the code of each category."""
     cuts: tuple[TopCut, ...] = ()
     """The top cuts that the values have had."""
     declustering: Declustering | None = None

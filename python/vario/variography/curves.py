@@ -12,7 +12,7 @@ from vario.base.errors import InputError, require_choice
 from vario.base.results import Result
 from vario.base.text import Section, brief
 from vario.formats.output import PathLike, write_file
-from vario.variography.directions import Direction, Scope, unit_vector
+from vario.variography.directions import Direction, Scope, scope_of, unit_vector
 from vario.variography.measures import MEASURES, Measure
 
 if TYPE_CHECKING:
@@ -21,13 +21,21 @@ if TYPE_CHECKING:
 MOMENTS = ("tail_mean", "head_mean", "tail_variance", "head_variance")
 
 
+class _Default(float):
+    """A default that can be told from the same number, given outright."""
+
+
+_NOT_GIVEN = _Default(0.0)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Curve(Result):
     """One variogram in one direction, with an entry per lag. An empty lag has 0 pairs and NaN elsewhere.
 
     `distance` is the pairs' mean distance. `variance` is what the data give at distance zero, in the curve's units:
     the variance, covariance or correlation. The means and variances of tails and heads are there if asked for or
-    needed. `cutoff` is an indicator's threshold or category.
+    needed. `cutoff` is an indicator's threshold or category. With a `direction` and no `azimuth` or `dip`, the
+    curve lies along that direction.
     """
 
     distance: Floats
@@ -35,8 +43,8 @@ class Curve(Result):
     pairs: Integers
     tail: str = "z"
     head: str = ""
-    azimuth: float = 0.0
-    dip: float = 0.0
+    azimuth: float = _NOT_GIVEN
+    dip: float = _NOT_GIVEN
     scope: Scope = "directional"
     measure: Measure = "semivariogram"
     variance: float | None = None
@@ -51,6 +59,7 @@ class Curve(Result):
     def __post_init__(self) -> None:
         require_choice("the measure", self.measure, MEASURES)
         require_choice("the scope", self.scope, get_args(Scope))
+        self._take_angles()
         names = [name for name in ("distance", "value", "pairs", *MOMENTS) if getattr(self, name) is not None]
         arrays = {name: as_floats(getattr(self, name), name).copy() for name in names}
         if any(array.shape != (arrays["distance"].size,) or np.isinf(array).any() for array in arrays.values()):
@@ -63,6 +72,15 @@ class Curve(Result):
             raise InputError("a curve needs finite angles, and distances and pair counts of 0 or more")
         vars(self).update(arrays, pairs=np.ceil(arrays["pairs"]).astype(np.int64), head=self.head or self.tail)
         super().__post_init__()
+
+    def _take_angles(self) -> None:
+        if self.direction is not None and not isinstance(self.direction, Direction):
+            raise InputError(f"direction is {self.direction!r:.80}; give a vario.Direction")
+        along = self.direction or Direction()
+        left_out = [name for name in ("azimuth", "dip") if getattr(self, name) is _NOT_GIVEN]
+        vars(self).update({name: float(getattr(along, name)) for name in left_out})
+        if len(left_out) == 2 and self.scope == "directional":
+            vars(self)["scope"] = scope_of(along)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         return Curves([self]).plot(ax)

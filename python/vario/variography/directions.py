@@ -8,7 +8,7 @@ from typing import Any, Literal, Self, TypedDict, Unpack
 
 import numpy as np
 
-from vario.base.arrays import ArrayLike, Floats, as_floats, positive, whole
+from vario.base.arrays import VERTICAL_WITHIN, ArrayLike, Floats, as_floats, positive, whole
 from vario.base.errors import InputError, warn
 from vario.base.text import brief
 from vario.engine import pairs as engine
@@ -76,6 +76,8 @@ class Direction:
         for name in ("azimuth", "dip") if self.tilt is None else ("azimuth", "dip", "tilt"):
             if not isinstance(angle := getattr(self, name), Real) or not math.isfinite(angle):
                 raise InputError(f"{name} is {angle!r}; give degrees")
+        if 0 < abs(abs(self.dip) - 90) <= VERTICAL_WITHIN:
+            vars(self)["dip"] = math.copysign(90.0, self.dip)
         if abs(self.dip) > 90:
             raise InputError(f"dip is {self.dip!r}; give -90 (down) to 90 (up)")
         box = ["azimuth_tolerance", "horizontal_bandwidth", "dip_tolerance", "vertical_bandwidth"]

@@ -14,6 +14,7 @@ from vario.variography.curves import Curves
 from vario.variography.directions import MAX_DIRECTIONS, MAX_LAGS, angles_along
 from vario.variography.measurement import Measurement
 from vario.variography.measures import MeasureOptions
+from vario.variography.named_grids import plain_grids
 from vario.variography.scattered import curve_from
 
 MAX_CELLS = 500_000_000
@@ -54,7 +55,7 @@ def experimental_grid(
     *,
     lags: int,
     steps: Sequence[Sequence[int]] | None = None,
-    spacing: float | Sequence[float] = 1.0,
+    spacing: float | Sequence[float] | None = None,
     realizations: bool = False,
     threads: int | None = None,
     **what: Unpack[MeasureOptions],
@@ -62,11 +63,13 @@ def experimental_grid(
     """Variograms of a regular grid along whole-cell `steps` (by default each axis), for lags 0..`lags`.
 
     `values` is an array indexed [x, y, z] (or fewer), or a mapping of names to such arrays; NaN is a missing cell.
-    With `realizations`, a first index counts them and each gets its own curves. `spacing` is the cell size.
+    With `realizations`, a first index counts them and each gets its own curves. `spacing` is the cell size: 1 by
+    default. An xarray array or dataset is read by the names of its dimensions, and its coordinates give the size.
 
     >>> experimental_grid([[0, 1], [2, 3], [4, 5]], lags=1)[0].value.tolist()
     [nan, 2.0]
     """
+    values, spacing = plain_grids(values, spacing, realizations)
     shape, grids = as_grids(values, realizations)
     cell = np.array([positive("spacing", size) for size in per_axis("spacing", spacing, len(shape), 1.0)])
     moves = _checked_steps(np.eye(len(shape))[np.array(shape) > 1] if steps is None else steps)

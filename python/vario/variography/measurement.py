@@ -7,7 +7,7 @@ from typing import get_args
 
 import numpy as np
 
-from vario.base.arrays import Floats
+from vario.base.arrays import Floats, in_precision_of
 from vario.base.errors import InputError, require_choice, warn
 from vario.engine import pairs as engine
 from vario.variography.measures import (
@@ -80,6 +80,8 @@ class Measurement:
         self._derived: dict[tuple[str, str, float | None], _Column] = {}
         statistics = statistics_of(variables, options)
         self._cutoff_names = _cutoff_names(statistics)
+        if isinstance(categories := options.get("categories"), Mapping):
+            self._cutoff_names |= {float(code): str(name) for name, code in categories.items()}
         self.planned = [planned for statistic in statistics if (planned := self._plan(statistic))]
         if not self.planned:
             raise InputError("every indicator is constant; choose thresholds or categories that split the values")
@@ -149,10 +151,11 @@ class Measurement:
             return f"ln({name})", np.log(np.where(values > 0, values, np.nan))
         if cutoff is None:
             return name, values
+        held = in_precision_of(values, cutoff)
         if measure == "categorical":
-            relation, inside = "=", np.floor(values + 0.5) == np.floor(cutoff + 0.5) if gslib else values == cutoff
+            relation, inside = "=", np.floor(values + 0.5) == np.floor(held + 0.5) if gslib else values == held
         else:
-            relation, inside = (">=", values >= cutoff) if gslib else ("<=", values <= cutoff)
+            relation, inside = (">=", values >= held) if gslib else ("<=", values <= held)
         return f"{name} {relation} {self._cutoff_names[cutoff]}", np.where(np.isnan(values), np.nan, inside)
 
 

@@ -88,14 +88,15 @@ class MeasureOptions(TypedDict, total=False):
     """What to measure. By default it is the semivariogram of each variable and of each pair of them.
 
     `thresholds`, `quantiles` or `categories` turn one variable into indicators, which get cross variograms only
-    with `cross=True`. `statistics` lists the variograms outright instead.
+    with `cross=True`. `statistics` lists the variograms outright instead. `categories` are codes, names if the values
+    are names, or a mapping from names to the codes that the values hold.
     """
 
     measure: Measure | Sequence[Measure]
     cross: bool | None
     thresholds: Sequence[float] | None
     quantiles: Sequence[float] | None
-    categories: Sequence[float] | None
+    categories: Sequence[float | str] | Mapping[str, float] | None
     statistics: Sequence[Statistic] | None
     standardize: bool
     convention: Convention
@@ -119,7 +120,9 @@ def statistics_of(variables: Mapping[str, Floats], options: MeasureOptions) -> l
             "indicators take one variable, the semivariogram, and one of thresholds, quantiles and categories"
         )
     (kind,), ((name, values),) = kinds, variables.items()
-    cutoffs = _cutoffs(kind, as_floats(options.get(kind), kind).ravel(), values)
+    asked = options.get(kind)
+    numbers = as_floats(list(asked.values()) if isinstance(asked, Mapping) else asked, kind)
+    cutoffs = _cutoffs(kind, numbers.ravel(), values)
     indicator: Measure = "categorical" if kind == "categories" else "indicator"
     return [
         Statistic(tail=name, measure=indicator, cutoff=tail, head_cutoff=head)

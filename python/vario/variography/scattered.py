@@ -1,15 +1,16 @@
 """Experimental variograms of scattered samples."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Unpack
 
 import numpy as np
 
-from vario.base.arrays import ArrayLike, Floats, Integers, as_samples, in_space, whole
+from vario.base.arrays import ArrayLike, Floats, Integers, any_value, as_samples, in_space, whole
 from vario.base.errors import InputError, warn
 from vario.base.runtime import DEFAULT_SEED, running
 from vario.engine import pairs as engine
 from vario.samples.missing import warn_of_missing_codes
+from vario.variography.categories import with_codes
 from vario.variography.curves import MOMENTS, Curve, Curves
 from vario.variography.directions import (
     MAX_DIRECTIONS,
@@ -52,6 +53,7 @@ def experimental(
     """Experimental variograms, one curve per variogram and direction, all in one pass over the pairs.
 
     `coords` has a row per sample: east, north, up, or fewer. `values` is one column or several; NaN is missing.
+    A GeoDataFrame of points is `coords` too, with degrees turned into metres; `values` may then name its column.
     Lag k = 0..`lags` holds the distances within `lag_tolerance` (half a lag by default) of k times `lag`. For uneven
     lags, give their `edges` instead: each lag runs from above one edge up to the next. With no `directions` the
     variogram is omnidirectional. A down-hole direction needs `holes`, a label per sample, and uses `depths` along
@@ -63,12 +65,13 @@ def experimental(
     >>> experimental([0, 1, 2, 3], [1, 2, 4, 5], edges=[0, 1, 3])[0].pairs.tolist()
     [3, 3]
     """
+    values, what = with_codes(values, what)
     places, variables = as_samples(coords, values, names)
     chosen = completed_directions(directions, lag, lags, lag_tolerance, edges)
     spatial = {at: direction for at, direction in enumerate(chosen) if not direction.down_hole}
     down_hole = {at: along_straight_holes(direction) for at, direction in enumerate(chosen) if direction.down_hole}
     straight = straightened(places, holes, depths, max(map(reach_of, down_hole.values()))) if down_hole else None
-    rows = _subsampled_rows(len(places), subsample, seed)
+    rows = _subsampled_rows(variables, subsample, seed)
     for name, column in variables.items():
         warn_of_missing_codes(name, column)
     measurement = Measurement({name: column[rows] for name, column in variables.items()}, what)
@@ -136,12 +139,16 @@ def curve_from(planned: Planned, found: engine.Estimates, azimuth: float, dip: f
     )
 
 
-def _subsampled_rows(count: int, subsample: int | None, seed: int) -> Integers | slice:
-    if subsample is None or whole("subsample", subsample, 2, 2**32) >= count:
+def _subsampled_rows(variables: Mapping[str, Floats], subsample: int | None, seed: int) -> Integers | slice:
+    """Drawn from the samples that have a value."""
+    if subsample is None:
+        return slice(None)
+    present = np.flatnonzero(any_value(variables))
+    if whole("subsample", subsample, 2, 2**32) >= len(present):
         return slice(None)
     random = np.random.default_rng(whole("seed", seed, 0, 2**63))
-    warn(f"the variograms use a random {subsample:,} of the {count:,} samples (seed {seed})")
-    return np.sort(random.choice(count, subsample, replace=False))
+    warn(f"the variograms use a random {subsample:,} of the {len(present):,} samples (seed {seed})")
+    return np.sort(present[random.choice(len(present), subsample, replace=False)])
 
 
 def _search(

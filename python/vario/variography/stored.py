@@ -8,7 +8,7 @@ from vario.base.arrays import whole
 from vario.base.errors import InputError, located, warn
 from vario.formats.decoding import first_bytes
 from vario.formats.output import PathLike
-from vario.formats.table import open_table
+from vario.formats.table import ReadOptions, open_table
 from vario.variography.curves import Curve, Curves, subject
 from vario.variography.directions import Direction
 from vario.variography.gslib.output import Stored, is_titled, is_varcalc, pointed, read_titled, read_varcalc
@@ -26,7 +26,13 @@ def load_curves(
     `numbers` chooses among the file's variograms, counting every direction of each, from 1. The output of gamv, gam
     and vmodel holds no angles, so `directions` must list those of its parameter file.
     """
-    stored = stored_in(Path(path))
+    return curves_in(Path(path), ReadOptions(), numbers, directions)
+
+
+def curves_in(
+    path: Path, options: ReadOptions, numbers: Sequence[int] | None, directions: Sequence[Direction] | None
+) -> Curves:
+    stored = stored_in(path, options)
     with located(path):
         return Curves(with_angles(numbered(stored, numbers), directions))
 
@@ -38,14 +44,14 @@ def numbered(variograms: Sequence[_Item], numbers: Sequence[int] | None) -> list
     return [variograms[whole("the variogram number", number, 1, len(variograms)) - 1] for number in wanted]
 
 
-def stored_in(path: Path) -> list[Stored]:
+def stored_in(path: Path, options: ReadOptions) -> list[Stored]:
     """Every variogram of a file, in its order."""
     head = first_bytes(path).replace(b"\0", b"").decode("ascii", "ignore").splitlines()
     if is_titled(head):
         return read_titled(path)
     if any(line.startswith("Variogram Volume") for line in head[:1]):
         raise InputError(f"{path} is varmap's output, a grid that holds no curves; give the output of gamv or gam")
-    table = open_table(path)
+    table = open_table(path, options)
     return read_varcalc(table) if is_varcalc(table) else list(map(Stored, table_curves(table)))
 
 

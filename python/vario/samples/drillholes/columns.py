@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vario.base.arrays import ArrayLike, Floats, as_floats
 from vario.base.errors import InputError, suggestion
-from vario.formats.labels import LabelReader, Labels
+from vario.formats.labels import as_labels
 
 Names = NDArray[np.str_]
 
@@ -34,22 +34,7 @@ ALIASES: Mapping[str, tuple[str, ...]] = {
 
 def as_names(labels: ArrayLike, what: str) -> Names:
     """Hole or domain labels as text, with 20 and 20.0 alike and the missing ones empty."""
-    if isinstance(labels, Labels):
-        return labels.text()
-    array = labels if isinstance(labels, np.ma.MaskedArray) else np.asarray(labels, dtype=object)
-    if array.ndim != 1:
-        raise InputError(f"{what} has shape {array.shape}; give one label per row")
-    reader = LabelReader()
-    codes = reader.read([_cell(label) for label in array.tolist()])
-    return Labels(codes, reader.names).text()
-
-
-def _cell(label: object) -> str | float:
-    if isinstance(label, float):
-        return label
-    if isinstance(label, bytes):
-        return label.decode(errors="replace")
-    return "" if label is None or type(label).__name__ == "NAType" else str(label)
+    return as_labels(labels, what).text()
 
 
 def as_column(data: ArrayLike, rows: int, what: str) -> Floats:

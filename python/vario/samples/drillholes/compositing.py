@@ -6,10 +6,10 @@ from numbers import Real
 
 import numpy as np
 
-from vario.base.arrays import Floats, Integers, positive
+from vario.base.arrays import Floats, Integers, any_value, positive
 from vario.base.errors import InputError
 from vario.samples.drillholes.columns import Names
-from vario.samples.drillholes.intervals import Intervals, any_value
+from vario.samples.drillholes.intervals import Intervals
 from vario.samples.drillholes.paths import last_above
 
 MOST_COMPOSITES = 20_000_000

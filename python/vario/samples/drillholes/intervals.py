@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vario.base import upward
-from vario.base.arrays import ArrayLike, Flags, Floats, Integers, as_columns, as_floats
+from vario.base.arrays import ArrayLike, Flags, Floats, Integers, any_value, as_columns, as_floats
 from vario.base.errors import InputError, require_choice
 from vario.base.results import Result
 from vario.formats.output import PathLike, csv_text, write_file
@@ -182,10 +182,6 @@ def examined(
 def known(numbers: Floats) -> Floats:
     """A copy with NaN for infinities and codes for missing."""
     return np.where(np.abs(numbers) < DEEPEST, numbers, np.nan)
-
-
-def any_value(values: Mapping[str, Floats]) -> Flags:
-    return np.asarray(~np.logical_and.reduce([np.isnan(column) for column in values.values()]))
 
 
 def _follows_and_repeats(table: Intervals) -> tuple[Flags, Flags]:

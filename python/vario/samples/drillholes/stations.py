@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vario.base.arrays import Flags, Floats, Integers
+from vario.base.arrays import VERTICAL_WITHIN, Flags, Floats, Integers
 from vario.base.errors import warn
 from vario.base.text import listed
 from vario.samples.drillholes.columns import HoleTable, Names
@@ -17,8 +17,6 @@ _SHARPEST_TURN = np.radians(100.0)
 """No drill string turns further between two stations; a dip with the wrong sign does."""
 _NEARLY_LEVEL = np.radians(30.0)
 """A hole may cross the horizontal within a turn of this size. Beyond it, the signs of the dips disagree."""
-_VERTICAL = 1e-3
-"""Degrees by which a dip may miss 90 through rounding, as after a conversion from radians."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ def stations_of(
 
 def _read(table: HoleTable, depth: Floats, sampled: Names, dip_positive: str) -> _Stations:
     azimuth, dip = known(table.numbers("azimuth")), known(table.numbers("dip"))
-    is_vertical = np.abs(np.abs(dip) - 90) <= _VERTICAL
+    is_vertical = np.abs(np.abs(dip) - 90) <= VERTICAL_WITHIN
     azimuth = np.where(np.isnan(azimuth) & is_vertical, 0.0, azimuth)  # a vertical hole needs none
     dip = np.where(is_vertical, 90 * np.sign(dip), dip)
     stations = _Stations(table.hole, depth, azimuth, dip if dip_positive == "down" else -dip)

@@ -1,0 +1,78 @@
+"""From longitude and latitude to metres, on a sphere of the Earth's mean radius."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+RADIUS = 6_371_008.8
+_WIDEST_REGION = np.radians(9.9)
+"""Within this angle of its centre, about 1,100 km, the projection keeps every distance within 0.5 %."""
+
+
+@dataclass(frozen=True)
+class Projection:
+    """For a region, the azimuthal equidistant map about its centre. For more, places in space, which chords join."""
+
+    type: Literal["azimuthal_equidistant", "chords"]
+    longitude: float = 0.0
+    latitude: float = 0.0
+
+    def project(self, coords: Floats) -> Floats:
+        """From longitude, latitude and perhaps a height in metres."""
+        places = on_sphere(coords[:, 0], coords[:, 1])
+        if self.type == "chords":
+            return places * (1 + coords[:, 2:] / RADIUS) if coords.shape[1] > 2 else places
+        east, north, up = self._axes() @ places.T
+        off_centre = np.arctan2(np.hypot(east, north), up)
+        stretch = 1 / np.sinc(off_centre / np.pi)
+        return np.column_stack([east * stretch, north * stretch, coords[:, 2:]])
+
+    def turn_of_north(self, coords: Floats) -> float:
+        """The most degrees by which true north differs from the map's north at any of these places."""
+        longitude, latitude = np.radians(coords[:, :2].T)
+        true_north = [-np.sin(latitude) * np.cos(longitude), -np.sin(latitude) * np.sin(longitude), np.cos(latitude)]
+        east, north, _ = self._axes() @ np.array(true_north)
+        return float(np.degrees(np.abs(np.arctan2(east, north)).max(initial=0.0)))
+
+    def proj(self) -> str:
+        """The same for PROJ, and so for a GIS."""
+        if self.type == "chords":
+            return f"+proj=geocent +R={RADIUS} +units=m"
+        return f"+proj=aeqd +lon_0={self.longitude} +lat_0={self.latitude} +R={RADIUS} +units=m"
+
+    def __str__(self) -> str:
+        if self.type == "chords":
+            return "metres along chords through the globe"
+        return f"metres on an azimuthal equidistant map about longitude {self.longitude:g}, latitude {self.latitude:g}"
+
+    def _axes(self) -> Floats:
+        """East, north and up at the centre."""
+        longitude = self.longitude + np.array([90.0, 0.0, 0.0])
+        return on_sphere(longitude, np.array([0.0, self.latitude + 90, self.latitude])) / RADIUS
+
+
+def projection_for(coords: Floats) -> Projection:
+    """Directions in space have no seam, so the date line and the poles are no special cases."""
+    directions = on_sphere(coords[:, 0], coords[:, 1]) / RADIUS
+    # The middle of their box, which depends neither on their order nor on where they crowd.
+    x, y, z = centre = (directions.min(axis=0) + directions.max(axis=0)) / 2
+    if (directions @ centre).min() <= np.cos(_WIDEST_REGION) * np.linalg.norm(centre):
+        return Projection("chords")
+    longitude, latitude = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).tolist()
+    return Projection("azimuthal_equidistant", round(longitude, 4) + 0.0, round(latitude, 4) + 0.0)
+
+
+def on_sphere(longitude: Floats, latitude: Floats) -> Floats:
+    """Metres from the Earth's centre: toward longitude 0, toward longitude 90 and toward the north pole."""
+    longitude, latitude = np.radians(longitude), np.radians(latitude)
+    across = RADIUS * np.cos(latitude)
+    return np.column_stack([across * np.cos(longitude), across * np.sin(longitude), RADIUS * np.sin(latitude)])
+
+
+def are_degrees(longitude: Floats, latitude: Floats) -> bool:
+    """Whether the numbers can be longitudes, from -180 or from 0, and latitudes. Missing ones do not count."""
+    return not ((np.abs(longitude) > 360).any() or (np.abs(latitude) > 90).any())
