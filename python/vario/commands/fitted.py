@@ -56,7 +56,7 @@ def _observed(job: Job, curves: Curves) -> Samples:
     columns = {}
     for planned in measurement.planned:
         if planned.tail == planned.head and (curve := directs.get(planned.tail)) and curve.variance:
-            column = measurement.columns[planned.core.tail]
+            column = measurement.columns[planned.variogram.tail]
             rescaled = job.config.variogram.standardize or curve.measure.endswith("correlogram")
             columns[planned.tail] = column * np.sqrt(curve.variance / np.nanvar(column)) if rescaled else column
     return replace(samples, values=columns)

@@ -227,9 +227,6 @@ class Model(Result):
             return self.variables.index(names[0]), self.variables.index(names[-1])
         return (0, 0) if len(self.variables) == 1 else None
 
-    def _plain(self) -> ModelRecord:
-        return record_of(self)
-
 
 def record_of(model: Model) -> ModelRecord:
     """A model as the engine takes it."""

@@ -13,7 +13,7 @@ from vario.base.results import Result
 from vario.base.runtime import DEFAULT_SEED, running
 from vario.base.text import Section, brief
 from vario.engine.kriging import KrigingPlan, KrigingSamples, krige_left_out
-from vario.model import Model, Trend
+from vario.model import Model, Trend, record_of
 from vario.model.axes import mean_anisotropy
 from vario.model.trend import detrended
 
@@ -124,7 +124,7 @@ def cross_validate(
     targets = _targets(len(rows), subsample, seed)
     with running(threads):
         samples = KrigingSamples(points, residuals, list(drifting.values()), groups)
-        kriged = krige_left_out(samples, targets, model._plain(), plan)
+        kriged = krige_left_out(samples, targets, record_of(model), plan)
 
     solved = ~np.isnan(kriged.estimate)
     _check_systems(solved, kriged.stable)
