@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from vario.config.editors import json_schema
+from vario.samples.settings import OtherTable
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "config.md"
 HEAD = """# Config reference
@@ -17,8 +18,10 @@ default and every choice made from the data is filled in.
 - Where a list is asked for, a single value stands for a list of one.
 - A table in double brackets can repeat. A small table can be written inline: `trim = { min = 0.0 }`.
 
-`make docs` writes this page from the schema in `python/vario/config`.
+<!-- `make docs` writes this page from the schema in python/vario/config. -->
 """
+READING = "Every table but the samples' is read with these keys, written beside its `file`."
+READING_KEYS = [key for key in OtherTable.model_fields if key != "file"]
 WORDS = {"string": "text", "integer": "whole number", "boolean": "true, false", "object": "table"}
 
 
@@ -31,10 +34,14 @@ def value_of(field):
     options = field.get("anyOf", [])
     if "enum" in field:
         return ", ".join(f"`{json.dumps(choice)}`" for choice in field["enum"])
+    if "const" in field:
+        return f"`{json.dumps(field['const'])}`"
     if any(option.get("properties", {}).keys() == {"min", "max"} for option in options):
         return ", ".join(["parameter", *(f'`"{word}"`' for word in options[1]["enum"][1:])])
-    if options or "items" in field:
-        return f"list: {value_of((options[0] if options else field)['items'])}"
+    if "items" in (first := options[0] if options else field):
+        return f"list: {value_of(first['items'])}"
+    if options:
+        return ", ".join(dict.fromkeys(map(value_of, options)))
     if isinstance(kind := field["type"], list):
         return "column" if "integer" in kind else "text or number"
     return WORDS.get(kind, kind)
@@ -46,28 +53,42 @@ def default_of(field, required):
     return f"`{json.dumps(field['default'])}`" if field.get("default", []) != [] else ""
 
 
-def sections(schema, table, path):
+def keys_table(table, keys):
+    rows = ["| Key | Value | Default | Meaning |", "|---" * 4 + "|"]
+    for key in keys:
+        field = table["properties"][key]
+        value = "name or number" if key == "sheet" else value_of(field)
+        default = default_of(field, key in table.get("required", []))
+        rows.append(f"| `{key}` | {value} | {default} | {field['description']} |")
+    return "\n".join(rows)
+
+
+def sections(definitions, table, path, shown):
+    """A section for each table within `table`. `shown` has the heading under which a definition's keys stand."""
+    shared = definitions["HoleFile"]["properties"]
     for key, field in table["properties"].items():
         name, repeats = table_of(field)
         if not name:
             continue
-        inner, place = schema["$defs"][name], ".".join([*path, key])
-        rows = [
-            f"| `{own}` | {value_of(value)} | {default_of(value, own in inner.get('required', []))} "
-            f"| {value['description']} |"
-            for own, value in inner["properties"].items()
-            if not table_of(value)[0]
-        ]
-        title = f"{'###' if path else '##'} `{f'[[{place}]]' if repeats else f'[{place}]'}`"
-        yield "\n".join(
-            [title, "", field["description"], "", "| Key | Value | Default | Meaning |", "|---" * 4 + "|", *rows]
-        )
-        yield from sections(schema, inner, [*path, key])
+        inner, place = definitions[name], ".".join([*path, key])
+        heading = f"`[[{place}]]`" if repeats else f"`[{place}]`"
+        yield f"{'###' if path else '##'} {heading}"
+        yield field["description"]
+        if shown.setdefault(name, heading) != heading:
+            yield f"Its keys are those of {shown[name]}."
+            continue
+        reading = [own for own in READING_KEYS if inner["properties"].get(own) == shared[own]]
+        own_keys = [own for own, value in inner["properties"].items() if not table_of(value)[0] and own not in reading]
+        yield keys_table(inner, own_keys)
+        if reading:
+            yield "It also takes the [reading keys](#reading-keys)."
+        yield from sections(definitions, inner, [*path, key], shown)
 
 
 def page():
     schema = json_schema()
-    return "\n\n".join([HEAD.rstrip(), *sections(schema, schema, [])]) + "\n"
+    reading = ["## Reading keys", READING, keys_table(schema["$defs"]["HoleFile"], READING_KEYS)]
+    return "\n\n".join([HEAD.rstrip(), *sections(schema["$defs"], schema, [], {}), *reading]) + "\n"
 
 
 if __name__ == "__main__":
