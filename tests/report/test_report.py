@@ -56,7 +56,9 @@ def test_a_page_is_complete_and_needs_nothing_else(results):
     for part in ("Samples of s.csv", "natural logarithms", "total sill", "practical ranges", "Cross-validation"):
         assert part in page.text
     assert (results / "a/config_used.toml").read_text() in page.text
-    assert [image["src"][:22] for image in page.all("img")] == ["data:image/png;base64,"] * 2
+    figures = {path.stem for path in results.glob("a/*.png")}
+    assert figures >= {"variograms", "samples", "validation"}
+    assert [image["src"][:22] for image in page.all("img")] == ["data:image/png;base64,"] * len(figures)
     assert not [tag for tag, attributes in page.tags if tag != "img" and {"src", "href"} & attributes.keys()]
 
 

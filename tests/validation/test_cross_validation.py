@@ -9,8 +9,7 @@ import vario
 from reference import model_of
 from support import field, holes, scattered, vario_command, write_table
 from vario.model import Trend, with_trend
-from vario.samples.cells import MOST_CELLS, as_points
-from vario.samples.samples import Samples
+from vario.samples.cells import MOST_CELLS, cell_centres, chosen_cells
 
 DATA = '[data]\nfile = "s.csv"\ncoordinates = ["x", "y"]\nvariables = ["v"]\n'
 LAGS = "[variogram]\nlag = 40.0\nlags = 10\n"
@@ -102,8 +101,9 @@ def test_a_bad_setting_is_a_mistake_in_the_input(run, key):
 def test_a_large_grid_gives_near_and_far_cells_with_their_own_values():
     x, y = np.meshgrid(np.arange(700.0), np.arange(500.0))
     values = np.where(x + y < 200, np.nan, 2 * x + 3000 * y).ravel()
-    points = as_points(Samples({"v": values}, grid=(700, 500)), [2.0, 3.0])
-    assert 0.8 * MOST_CELLS < len(points) <= 1.01 * MOST_CELLS
-    assert np.array_equal(points.values["v"], points.coords @ [1, 1000])
-    assert np.ptp(points.coords, axis=0) == pytest.approx([1400, 1500], rel=0.01)
-    assert np.mean(np.diff(points.coords[:, 0]) == 2) > 0.4
+    cells = chosen_cells((700, 500), [values])
+    coords = cell_centres((700, 500), [2.0, 3.0], cells)
+    assert 0.8 * MOST_CELLS < len(cells) <= 1.01 * MOST_CELLS
+    assert np.array_equal(values[cells], coords @ [1, 1000])
+    assert np.ptp(coords, axis=0) == pytest.approx([1400, 1500], rel=0.01)
+    assert np.mean(np.diff(cells) == 1) > 0.4

@@ -7,6 +7,7 @@ from vario.base.text import listed
 from vario.commands.curves import curves_of, directions_of
 from vario.commands.model_curves import add_model_curves
 from vario.commands.running import Job
+from vario.commands.trend import remove_trend
 from vario.report.outcome import Picture
 from vario.variography.curves import Curves, curves_section, variables_of
 from vario.variography.points_file import points_csv
@@ -17,6 +18,7 @@ def run(job: Job) -> None:
     if job.config.is_model_only():
         add_model_curves(job)
         return
+    remove_trend(job)
     job.outcome.result = curves = add_curves(job)
     job.outcome.title = f"Experimental variograms of {listed(variables_of(curves))}"
     job.outcome.headline = {"pairs": sum(int(curve.pairs.sum()) for curve in curves)}
@@ -27,9 +29,13 @@ def run(job: Job) -> None:
 
 def add_curves(job: Job) -> Curves:
     curves = curves_of(job)
+    report_curves(job, curves)
+    return curves
+
+
+def report_curves(job: Job, curves: Curves) -> None:
     job.outcome.files["experimental.csv"] = points_csv(curves)
     job.outcome.sections.append(curves_section(curves))
-    return curves
 
 
 def add_scatter(job: Job) -> None:

@@ -1,5 +1,6 @@
 """`vario fit`: one variable, an LMC or indicators."""
 
+from vario.commands.evidence import add_evidence
 from vario.commands.fit_options import fit_options
 from vario.commands.fit_results import add_fit, add_indicators
 from vario.commands.fitted import fitted
@@ -17,5 +18,6 @@ def run(job: Job) -> None:
         add_indicators(job, found.result)
     else:
         add_fit(job, found.result)
+    add_evidence(job)
     add_validation(job, found.models, found.observed)
     add_original_units(job, found)

@@ -15,7 +15,8 @@ from vario.fitting.options import FitOptions
 
 def fit_options(config: Config, variables: Sequence[str]) -> FitOptions:
     """`[model]` and `[fit]` as the options of `vario.fit`."""
-    options = settings(config.model) | settings(config.fit)
+    options = settings(config.model, without=("trend", "covariates"))
+    options |= settings(config.fit)
     if structures := options.pop("structure"):
         options["structures"] = structures
     options["variograms"] = [with_names(table, variables) for table in options.pop("variogram")]

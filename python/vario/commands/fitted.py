@@ -9,10 +9,11 @@ from vario.commands.calc import add_curves
 from vario.commands.curves import measure_options
 from vario.commands.fit_options import fit_options, with_hole_nuggets
 from vario.commands.job import Job
+from vario.commands.trend import remove_trend, with_trend_added
 from vario.config.writing import settings
 from vario.fitting.indicators import IndicatorFit, fit_indicators
 from vario.fitting.single import Fit, fit
-from vario.model import Model
+from vario.model import Model, with_trend
 from vario.samples.samples import Samples
 from vario.variography.curves import Curves, variables_of
 from vario.variography.measurement import Measurement
@@ -23,7 +24,7 @@ class Fitted:
     result: Fit | IndicatorFit
     curves: Curves
     samples: Samples | None
-    """What the curves were computed from; None for a file of points."""
+    """What the curves were computed from: the residuals of any trend, without blunders. None for a file of points."""
     observed: Samples | None
     """What kriging with the model estimates: a column per variable or indicator, in the model's units."""
 
@@ -33,6 +34,7 @@ class Fitted:
 
 
 def fitted(job: Job) -> Fitted:
+    remove_trend(job)
     curves = add_curves(job)
     variances = {curve.tail: curve.variance for curve in curves if curve.tail == curve.head}
     options = with_hole_nuggets(job, variances, fit_options(job.config, variables_of(curves)))
@@ -41,22 +43,33 @@ def fitted(job: Job) -> Fitted:
         result = fit(curves, **options)
     else:
         result = fit_indicators(curves, smoothness=settings(indicator.smoothness), lmc=indicator.lmc, **options)
-    return Fitted(result, curves, job.samples, None if job.samples is None else _observed(job, curves))
+    if job.samples is None:
+        return Fitted(result, curves, None, None)
+    observed, units = _observed(job, curves)
+    if job.trend is not None and isinstance(result, Fit):
+        fitted_rows = dict(zip(job.samples.values, job.trend.coefficients, strict=True))
+        rows = [np.array(fitted_rows[name]) / units[name] for name in result.model.variables]
+        result = replace(result, model=with_trend(result.model, job.trend.with_coefficients(*rows)))
+    return Fitted(result, curves, job.samples, observed)
 
 
-def _observed(job: Job, curves: Curves) -> Samples:
-    """The columns behind the direct curves. A measure with no variance, such as the madogram, has none."""
+def _observed(job: Job, curves: Curves) -> tuple[Samples, dict[str, float]]:
+    """The columns behind the direct curves, and the unit that each is divided by.
+
+    A measure with no variance, such as the madogram, has no column.
+    """
     samples = job.points()
-    directs = {curve.tail: curve for curve in curves if curve.tail == curve.head and curve.variance}
+    directs = {curve.tail: curve for curve in curves if curve.tail == curve.head}
     what = measure_options(job.config, samples)
     if what.get("quantiles"):  # of the whole grid, and not of the cells that stand for it
         what |= {"quantiles": None, "thresholds": [curve.cutoff or 0.0 for curve in directs.values()]}
     with collecting_warnings():  # they were given with the curves
         measurement = Measurement(samples.values, what)
-    columns = {}
-    for planned in measurement.planned:
-        if planned.tail == planned.head and (curve := directs.get(planned.tail)) and curve.variance:
-            column = measurement.columns[planned.variogram.tail]
-            rescaled = job.config.variogram.standardize or curve.measure.endswith("correlogram")
-            columns[planned.tail] = column * np.sqrt(curve.variance / np.nanvar(column)) if rescaled else column
-    return replace(samples, values=columns)
+    derived = {planned.tail: measurement.columns[planned.variogram.tail] for planned in measurement.planned}
+    units = {}
+    for name, curve in directs.items():
+        standardized = job.config.variogram.standardize or curve.measure.endswith("correlogram")
+        units[name] = float(np.nanstd(derived[name])) if standardized and name in derived else 1.0
+    columns = derived if job.trend is None else with_trend_added(job, samples).values
+    kept = [name for name, curve in directs.items() if curve.variance and name in columns]
+    return replace(samples, values={name: columns[name] / units[name] for name in kept}), units

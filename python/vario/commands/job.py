@@ -1,15 +1,18 @@
 """What a command works on, and fills in."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
+from vario.base.arrays import Floats, Integers
 from vario.base.errors import InputError
 from vario.base.text import Section
 from vario.commands.distribution import add_distribution
 from vario.config.schema import Config
+from vario.model import Trend
 from vario.report.outcome import Outcome
-from vario.samples.cells import as_points
+from vario.samples.cells import cell_centres, chosen_cells
 from vario.samples.preparation import in_data_units, transformed
 from vario.samples.samples import Samples, data_section
 from vario.samples.settings import Data
@@ -26,6 +29,8 @@ class Job:
     """A Dask client, if the pairs are searched on a cluster."""
     group: str = ""
     """Its value of `data.group_by`, if it is one group of a run."""
+    trend: Trend | None = None
+    """If there is one, `samples` holds what it leaves of the values."""
 
     @property
     def config(self) -> Config:
@@ -51,8 +56,21 @@ class Job:
 
     def points(self) -> Samples:
         """The samples; for a grid, a bounded choice of its cells, with their coordinates."""
-        samples, data = self.need_samples(), self.config.data
-        return samples if data is None or data.grid is None else as_points(samples, data.grid.spacing)
+        samples = self.need_samples()
+        if samples.grid is None:
+            return samples
+        coords = self.coordinates_of(self.cells)
+        return replace(samples.take(self.cells), coords=coords, axes=("x", "y", "z")[: coords.shape[1]], grid=None)
+
+    @cached_property
+    def cells(self) -> Integers:
+        """The rows of a grid that stand for it in `points`."""
+        samples = self.need_samples()
+        return chosen_cells(samples.grid or (), list(samples.values.values()))
+
+    def coordinates_of(self, rows: Integers) -> Floats:
+        samples, grid = self.need_samples(), self.need_data().grid
+        return samples.located()[rows] if grid is None else cell_centres(grid.shape, grid.spacing, rows)
 
     def take(self, samples: Samples) -> None:
         """Prepares the samples as the config says, and describes them in the outcome."""

@@ -9,9 +9,10 @@ from vario.base.arrays import Floats, positive, whole
 from vario.base.errors import InputError
 from vario.base.text import brief
 from vario.commands.curves import directions_of
-from vario.commands.fit import fit_options
+from vario.commands.fit_options import fit_options
 from vario.commands.local_tables import places_of, prior_angles, stored_coefficients
 from vario.commands.running import Job
+from vario.commands.trend import remove_trend
 from vario.config.local import Hermite, Local, Places
 from vario.config.writing import settings
 from vario.local.files import local_variograms_in, points_csv
@@ -20,7 +21,7 @@ from vario.local.hermite import hermite_coefficients
 from vario.local.places import MAX_ANCHORS
 from vario.local.result import MAX_PLACES, LocalFit, local_csv, local_section, parameters_csv
 from vario.local.variograms import LocalVariograms, local_variograms
-from vario.model import model_json
+from vario.model import model_json, with_trend
 from vario.report.outcome import Picture
 from vario.samples.samples import Samples
 from vario.samples.settings import OtherTable
@@ -32,7 +33,10 @@ def run(job: Job) -> None:
     outcome.result = result
     outcome.title = f"Local variograms of {result.variograms.variable}"
     outcome.sections.append(local_section(result))
-    outcome.files |= {"local.csv": local_csv(result), "global_model.json": model_json(result.global_model)}
+    outcome.files |= {
+        "local.csv": local_csv(result),
+        "global_model.json": model_json(with_trend(result.global_model, job.trend)),
+    }
     if wanted.file is None:
         outcome.files["local_points.csv"] = points_csv(result.variograms)
     if wanted.interpolate is not None:
@@ -58,6 +62,9 @@ def run(job: Job) -> None:
 
 def local_fit_of(job: Job) -> LocalFit:
     wanted = _wanted(job)
+    remove_trend(job)
+    if job.trend is not None and (wanted.hermite is not None or job.config.variogram.standardize):
+        raise InputError("local.hermite and variogram.standardize take no trend; drop model.trend and model.covariates")
     variograms = (
         _computed(job) if wanted.file is None else local_variograms_in(wanted.file, read_options(wanted, "local"))
     )

@@ -8,6 +8,7 @@ from vario.base.text import Section, brief, listed
 from vario.commands.calc import add_scatter
 from vario.commands.curves import measure_options
 from vario.commands.running import Job
+from vario.commands.trend import remove_trend
 from vario.engine.geometry import nearest, principal_axes
 from vario.fitting.maps import with_ellipsoid
 from vario.model import ANGLES, AXES
@@ -22,6 +23,7 @@ MOST_FIGURES = 12
 
 
 def run(job: Job) -> None:
+    remove_trend(job)
     maps, outcome, rows = list(map(with_ellipsoid, maps_of(job))), job.outcome, []
     outcome.result = maps[0]
     outcome.title = f"Variogram map of {listed(list(job.need_samples().values))}"

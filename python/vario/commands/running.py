@@ -36,6 +36,7 @@ def read_data(job: Job) -> Columns:
     model, variogram = job.config.model, job.config.variogram
     # Thresholds, sills and relative measures are meant in the data's own units.
     stated = job.config.indicator or variogram.statistic or variogram.measure != ["semivariogram"]
-    data, notes = choose_columns(table, job.need_data(), own_units=bool(stated or model != type(model)()))
+    limited = model != type(model)(trend=model.trend, covariates=model.covariates)
+    data, notes = choose_columns(table, job.need_data(), own_units=bool(stated or limited))
     job.choose(notes, data=data)
-    return read_columns(table, data, open_top=job.config.variogram.convention == "gslib")
+    return read_columns(table, data, covariates=model.covariates, open_top=variogram.convention == "gslib")

@@ -54,6 +54,9 @@ def _of_command(command: Command, config: Config) -> Iterator[Unused]:
             yield f"{_LAGS} variogram.direction", "on a map, whose cells are those of [map]"
     if command in ("calc", "map"):
         yield "indicator.smoothness", f"in `vario {command}`, which fits nothing"
+        if not config.is_model_only():
+            limits = [f"model.{key}" for key in type(config.model).model_fields if key not in ("trend", "covariates")]
+            yield " ".join(limits), f"in `vario {command}`, which fits nothing"
     if command == "local":
         yield "variogram.numbers variogram.moments variogram.convention fit.balance", "on local variograms"
     if command == "fit":

@@ -42,6 +42,9 @@ def add_validation(job: Job, models: Sequence[Model], observed: Samples | None) 
 def cross_validated(model: Model, observed: Samples, wanted: Validation) -> list[CrossValidation]:
     """Each variable of the model kriged from itself alone. One that cannot be gets a warning instead."""
     holes, results = observed.holes if leaves_out_holes(observed, wanted) else None, []
+    needed = model.trend.covariates if model.trend else ()
+    if lacking := [name for name in needed if name not in observed.covariates]:
+        raise InputError(f"the model's trend has the covariate {lacking[0]!r}; list it in model.covariates")
     for name in model.variables:
         if name not in observed.values:
             warn(f"{name}: no cross-validation: this measure gives no model of the values' squared differences")
@@ -55,6 +58,7 @@ def cross_validated(model: Model, observed: Samples, wanted: Validation) -> list
                         marginal(model, name),
                         neighbours=wanted.neighbours,
                         holes=holes,
+                        covariates={name: observed.covariates[name] for name in needed} or None,
                         subsample=wanted.subsample,
                     )
                 )

@@ -1,11 +1,12 @@
 """The config values that limit a model's parameters."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator, WithJsonSchema
 
 from vario.fitting.options import as_limit
+from vario.model.trend import HIGHEST_ORDER
 
 
 def _parameter(*words: str, infinite: bool = False) -> Callable[[object], object]:
@@ -33,3 +34,12 @@ Sill = Annotated[Any, PlainValidator(_parameter("variance")), _parameter_schema(
 Nugget = Annotated[
     Any, PlainValidator(_parameter("composites", "down_hole")), _parameter_schema("composites", "down_hole")
 ]
+
+
+def _trend_order(value: object) -> object:
+    if value != "auto" and (type(value) is not int or not 0 <= value <= HIGHEST_ORDER):
+        raise ValueError(f'is {value!r}; give 0, 1, 2 or "auto"')
+    return value
+
+
+TrendOrder = Annotated[int | Literal["auto"], PlainValidator(_trend_order), WithJsonSchema({"enum": [0, 1, 2, "auto"]})]

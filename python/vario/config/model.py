@@ -6,7 +6,7 @@ from pydantic import Field
 
 from vario.base.runtime import DEFAULT_SEED
 from vario.base.settings import Column, File, OneOrMore, Settings
-from vario.config.fields import Nugget, Parameter, Range, Sill
+from vario.config.fields import Nugget, Parameter, Range, Sill, TrendOrder
 from vario.fitting.options import Method, Weight
 from vario.fitting.points import DEFAULT_MIN_PAIRS, DEFAULT_WEIGHTS
 from vario.model import StructureType
@@ -74,6 +74,11 @@ class ModelTable(Ratios):
     """The nested structures. With none, their count and types are chosen."""
     variogram: list[VariogramLimits] = []
     """The sills and nuggets of single variograms."""
+    trend: TrendOrder | None = None
+    """0, 1, 2 or "auto": a polynomial in the coordinates; the model is of what is left. By default the likelihood
+    chooses, and other methods take none."""
+    covariates: Annotated[list[Column], OneOrMore] = []
+    """Columns of `data.file` that enter the trend, each with a coefficient of its own."""
 
 
 class PreferenceTable(Settings):

@@ -20,7 +20,8 @@ def tables_read(command: Command, config: "Config") -> list[str]:
     tables = list(COMMAND_TABLES[command])
     if command == "fit" and config.model.nugget in ("composites", "down_hole"):
         tables.append("nugget")
-    if config.is_model_only():
+    takes_residuals = command in ("calc", "map") and (config.model.trend is not None or config.model.covariates)
+    if config.is_model_only() or takes_residuals:
         tables.append("model")
     if config.variogram.convention == "gslib" and config.data and config.data.trim:
         # The convention says whether a value at `trim.max` is kept.

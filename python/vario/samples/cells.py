@@ -1,26 +1,15 @@
 """The cells of a grid as samples with coordinates: all of a small grid, and a bounded choice from a large one."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from vario.base.arrays import Floats, Integers
 from vario.base.runtime import DEFAULT_SEED
-from vario.samples.samples import Samples
 
 MOST_CELLS = 50_000
 CELLS_IN_A_BLOCK = 64
 _CELLS_AT_ONCE = 1 << 22
-
-
-def as_points(samples: Samples, spacing: Sequence[float]) -> Samples:
-    """The first realization's cells that have a value. `spacing` is the cell size: one number, or one per axis."""
-    assert samples.grid is not None
-    cells = _chosen_cells(samples.grid, list(samples.values.values()))
-    values = {name: column[cells] for name, column in samples.values.items()}
-    coords = cell_centres(samples.grid, spacing, cells)
-    return replace(samples, values=values, coords=coords, axes=("x", "y", "z")[: coords.shape[1]], grid=None)
 
 
 def cell_centres(shape: Sequence[int], spacing: Sequence[float], cells: Integers) -> Floats:
@@ -29,8 +18,11 @@ def cell_centres(shape: Sequence[int], spacing: Sequence[float], cells: Integers
     return np.column_stack(np.unravel_index(cells, shape, order="F")).astype(np.float64) * np.array(sizes)
 
 
-def _chosen_cells(shape: tuple[int, ...], columns: Sequence[Floats]) -> Integers:
-    """Half of them lie all over, for the long distances, and half fill small blocks, for the short ones."""
+def chosen_cells(shape: tuple[int, ...], columns: Sequence[Floats]) -> Integers:
+    """Cells of the first realization that have a value.
+
+    Of too many, half lie all over, for the long distances, and half fill small blocks, for the short ones.
+    """
     size = int(np.prod(shape))
     starts = range(0, size, _CELLS_AT_ONCE)
 

@@ -51,6 +51,10 @@ class Samples:
     def __len__(self) -> int:
         return len(next(iter(self.values.values())))
 
+    @property
+    def realizations(self) -> int:
+        return len(self) // int(np.prod(self.grid)) if self.grid else 1
+
     def select(self, keep: Flags) -> "Samples":
         """The rows that are kept; on a grid, the others become missing cells."""
         if self.grid:
@@ -133,8 +137,7 @@ def data_section(samples: Samples, data: Data) -> Section:
             "; ".join(extents) + ("" if samples.holes is None else f"; holes: {len(np.unique(samples.holes)):,}") + "."
         )
     if samples.grid:
-        realizations = len(samples) // int(np.prod(samples.grid))
-        notes.append(f"A grid of {' x '.join(map(str, samples.grid))} cells; realizations: {realizations}.")
+        notes.append(f"A grid of {' x '.join(map(str, samples.grid))} cells; realizations: {samples.realizations}.")
     if data.composite is not None:
         notes.append(f"Composited to a length of {data.composite:g}.")
     transform = f", as {TRANSFORMED[data.transform]}" if data.transform else ""
