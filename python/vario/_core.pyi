@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from vario.engine import kriging, models, pairs
+from vario.engine import kriging, likelihood, models, pairs
 from vario.engine.constraints import Constraints
 from vario.engine.fit import Doubt, Problem, QuantityName
 
@@ -42,6 +42,17 @@ class _Solution(_Canonical):
     misfit: float
     penalty: float
     findings: list[_Finding]
+
+class _Likeliest(TypedDict):
+    model: _Model
+    coefficients: list[float]
+    log_likelihood: float
+    evidence: float
+    parameters: int
+    dispersion: float
+    passes: int
+    converged: bool
+    draws: list[_Model]
 
 PSD_TOLERANCE: float
 VERSION: str
@@ -108,4 +119,19 @@ def fit(
 def correlated_perturbations(neighbours: Sequence[Sequence[int]], count: int, seed: int) -> _Floats: ...
 def cross_validate(
     runner: _Runner, samples: kriging.KrigingSamples, targets: Sequence[int], model: object, plan: object
+) -> _Floats: ...
+def earlier_neighbours(runner: _Runner, points: _Floats, targets: _Rows, size: int) -> _Rows: ...
+def other_neighbours(
+    runner: _Runner, points: _Floats, targets: _Rows, size: int, groups: NDArray[np.int64]
+) -> _Rows: ...
+def maximise_likelihood(
+    runner: _Runner,
+    points: _Floats,
+    columns: _Floats,
+    sets: _Rows,
+    problems: Sequence[likelihood.Problem],
+    simd: object,
+) -> list[_Likeliest]: ...
+def kriging_errors(
+    runner: _Runner, points: _Floats, columns: _Floats, sets: _Rows, model: models.ModelRecord
 ) -> _Floats: ...

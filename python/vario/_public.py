@@ -9,6 +9,7 @@ from vario.export.gstlearn import to_gstlearn
 from vario.export.gstools import to_gstools
 from vario.export.pykrige import to_pykrige
 from vario.fitting.indicators import CrossFit, IndicatorFit, fit_indicators
+from vario.fitting.likelihood import SampleFit, fit_samples
 from vario.fitting.maps import VariogramMap, variogram_map, variogram_map_grid
 from vario.fitting.original_units import original_units
 from vario.fitting.single import Fit, fit
@@ -52,6 +53,7 @@ __all__ = [
     "Model",
     "Nugget",
     "Run",
+    "SampleFit",
     "Starter",
     "Statistic",
     "Structure",
@@ -70,6 +72,7 @@ __all__ = [
     "fit",
     "fit_indicators",
     "fit_local",
+    "fit_samples",
     "hermite_coefficients",
     "init",
     "is_psd",

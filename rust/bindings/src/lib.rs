@@ -3,6 +3,7 @@
 mod arrays;
 mod fitting;
 mod kriging;
+mod likelihood;
 mod models;
 mod pairs;
 mod runner;
@@ -13,6 +14,8 @@ mod _core {
     use crate::fitting::{canonical, correlated_perturbations, fit, roughness};
     #[pymodule_export]
     use crate::kriging::cross_validate;
+    #[pymodule_export]
+    use crate::likelihood::{earlier_neighbours, kriging_errors, maximise_likelihood, other_neighbours};
     #[pymodule_export]
     use crate::models::{
         angles_of, gamma, is_psd, is_symmetric, matern_scale, mend_rounding, nearest_psd, principal_axes, shapes,

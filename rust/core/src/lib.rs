@@ -10,6 +10,7 @@ pub mod estimator;
 pub mod fit;
 pub mod geometry;
 pub mod kriging;
+pub mod likelihood;
 pub mod local;
 pub mod model;
 pub mod pairs;

@@ -1,0 +1,189 @@
+"""The kinds of model that the user's options leave open, each as a problem for the core."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from vario.base.text import listed
+from vario.engine.constraints import Constraints, Limit
+from vario.engine.likelihood import Anisotropy, Prior, Problem
+from vario.engine.models import ModelRecord
+from vario.fitting.constraints import ANY_RANGE, sample_constraints
+from vario.fitting.likelihood.inputs import allowed_types
+from vario.fitting.likelihood.pool import Pool
+from vario.fitting.options import FitOptions, StructureOptions, seed_of
+from vario.model import StructureType
+
+Nesting = Literal["proportional", "coaxial", "independent"]
+"""Nested structures are multiples of one ellipsoid; or share only its axes; or share nothing."""
+
+GSLIB_TYPES = frozenset({"spherical", "exponential", "gaussian", "hole_effect"})
+
+SHORTEST_RANGE = 0.25
+"""As a share of the short distances between samples. A shorter structure is a nugget to them."""
+LONGEST_RANGE = 20.0
+"""As a multiple of the survey's length. A longer structure is a straight line to it."""
+LIKELY_RANGE = 1 / 3
+"""The prior's centre, as a share of the survey's length."""
+ANISOTROPY_SPREAD = {2: 0.7, 3: 1.0}
+"""The prior's width, by dimension: ratios of up to 3 are usual in plan, and of 10 across beds and veins."""
+
+# The evidence already charges for each parameter. These prices, in its units, add a taste for what is plain and safe.
+STRUCTURE_PRICE = 0.7
+GAUSSIAN_PRICE = 1.5
+OTHER_TYPE_PRICE = 3.0
+TREND_PRICE = 1.5
+ANISOTROPY_PRICES = {"none": 0.0, "vertical": 0.0, "level": 0.0, "any": 0.0}
+NESTING_PRICES = {"coaxial": 0.5, "independent": 1.5}
+SLIGHT_GAIN, CLEAR_GAIN = 0.0005, 0.005
+"""For each sample: kriging variances lower by 0.1 % and by 1 %. Enough samples find evidence for any trifle."""
+
+_HELD: dict[Anisotropy, FitOptions] = {
+    "none": {"isotropic": True},
+    "vertical": {"dip": 0.0, "tilt": 0.0, "minor_ratio": 1.0},
+    "level": {"dip": 0.0, "tilt": 0.0},
+    "any": {},
+}
+_ORIENTING = ("minor_ratio", "vertical_ratio", "azimuth", "dip", "tilt")
+_ORIENTING_ONE = ("minor_ratio", "vertical_ratio", "ranges", "angles")
+_ANISOTROPY_WORDS = {"none": "isotropic", "vertical": "round in plan", "level": "level axes", "any": "anisotropic"}
+_NESTING_WORDS = {"proportional": "", "coaxial": "ratios of their own", "independent": "axes of their own"}
+
+
+@dataclass(frozen=True)
+class Kind:
+    """All about a model but its numbers."""
+
+    types: tuple[StructureType, ...]
+    anisotropy: Anisotropy
+    order: int
+    """Of the trend."""
+    nesting: Nesting = "proportional"
+
+    @property
+    def suits_gslib(self) -> bool:
+        return GSLIB_TYPES.issuperset(self.types)
+
+    def price(self, targets: int) -> float:
+        """How much more evidence than the plainest model this kind needs, if the likelihood has so many terms."""
+        needless = [name for name in self.types if name not in GSLIB_TYPES]
+        return (
+            STRUCTURE_PRICE * len(self.types)
+            + SLIGHT_GAIN * targets * max(len(self.types) - 2, 0)
+            + GAUSSIAN_PRICE * self.types.count("gaussian")
+            + (max(OTHER_TYPE_PRICE, CLEAR_GAIN * targets) if needless else 0.0)
+            + TREND_PRICE * self.order
+            + (ANISOTROPY_PRICES[self.anisotropy] if self.types else 0.0)
+            + (NESTING_PRICES[self.nesting] + SLIGHT_GAIN * targets if self.nesting != "proportional" else 0.0)
+        )
+
+    def __str__(self) -> str:
+        geometry = [_ANISOTROPY_WORDS[self.anisotropy], _NESTING_WORDS[self.nesting]] if self.types else []
+        trend = ("", "linear trend", "quadratic trend")[self.order]
+        return ", ".join(filter(None, [listed(self.types, 7) or "pure nugget", *geometry, trend]))
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """What the options leave to the search."""
+
+    pool: Pool
+    options: FitOptions
+    structures: Sequence[StructureOptions] | None
+    """None if their number is to be chosen."""
+    orders: Sequence[int]
+    """Of the trend."""
+    variable: str = "z"
+
+    @cached_property
+    def types(self) -> Sequence[Sequence[StructureType]]:
+        """Those that each structure may have; if their number is open, the type to begin with."""
+        return [["exponential"]] if self.structures is None else allowed_types(self.structures)
+
+    def first_kind(self, order: int) -> Kind:
+        return self.settled(Kind(tuple(names[0] for names in self.types), self.anisotropies[0], order))
+
+    def settled(self, kind: Kind) -> Kind:
+        """With a nesting that the rest of it allows."""
+        nestings = self.nestings(kind)
+        return kind if kind.nesting in nestings else replace(kind, nesting=nestings[0])
+
+    @cached_property
+    def ranges(self) -> Limit:
+        """The limits on ranges where the user gives none."""
+        short = float(np.quantile(self.pool.gaps, 0.05))
+        return Limit(SHORTEST_RANGE * short, LONGEST_RANGE * self.pool.extent)
+
+    @cached_property
+    def oriented(self) -> bool:
+        """Whether the user has said anything of the ellipsoid's shape or axes."""
+        said = [self.options.get(key) for key in _ORIENTING]
+        said += [structure.get(key) for structure in self.structures or () for key in _ORIENTING_ONE]
+        return any(map(_limits, said)) or any("hole_effect" in names for names in self.types)
+
+    @property
+    def anisotropies(self) -> list[Anisotropy]:
+        """From the most free to the least."""
+        if self.options.get("isotropic") or (self.pool.rank == 1 and not self.oriented):
+            return ["none"]
+        if self.oriented:
+            return ["any"]
+        return ["any", "level", "vertical", "none"] if self.pool.dimension == 3 else ["any", "none"]
+
+    def nestings(self, kind: Kind) -> list[Nesting]:
+        """From the simplest on."""
+        angles = self.options.get("angles")
+        if len(kind.types) < 2 or kind.anisotropy == "none":
+            return ["proportional"]
+        if angles == "independent":
+            return ["independent"]
+        own_axes: list[Nesting] = [] if angles or self.oriented or kind.anisotropy == "vertical" else ["independent"]
+        return ["coaxial", *own_axes] if self._limited else ["proportional", "coaxial", *own_axes]
+
+    def problem(
+        self, kind: Kind, starts: Sequence[ModelRecord], *, tolerance: float, dispersion: float = 1.0
+    ) -> Problem:
+        pool = self.pool
+        prior = Prior(
+            variance=pool.drift(kind.order).variance,
+            trend=float(pool.values.var()),
+            range=LIKELY_RANGE * pool.extent,
+            anisotropy=ANISOTROPY_SPREAD[max(pool.dimension, 2)],
+        )
+        anisotropy = None if self._limited or kind.nesting == "coaxial" else kind.anisotropy
+        constraints = self.constraints(kind)
+        return Problem(constraints, anisotropy, prior, starts, dispersion, tolerance, 0, seed_of(self.options))
+
+    @cached_property
+    def _limited(self) -> bool:
+        """Whether the search must go by ranges and angles, to keep their limits."""
+        return self.oriented or _limits(self.options.get("range"))
+
+    def promised(self, kind: Kind) -> Constraints:
+        """A free ellipsoid keeps the default limits with its mean range only."""
+        return self.constraints(kind, None if self._limited or kind.nesting == "coaxial" else ANY_RANGE)
+
+    def constraints(self, kind: Kind, ranges: Limit | None = None) -> Constraints:
+        options = self.options.copy()
+        options.update(_HELD[kind.anisotropy])
+        if kind.nesting == "independent":
+            options["angles"] = "independent"
+        return sample_constraints(
+            options,
+            [StructureOptions()] * len(kind.types) if self.structures is None else self.structures,
+            [[name] for name in kind.types],
+            variable=self.variable,
+            variance=self.pool.drift(kind.order).variance,
+            dimension=self.pool.dimension,
+            ranges=ranges or self.ranges,
+        )
+
+
+def _limits(given: object) -> bool:
+    """Whether an option, or any in a list, limits its parameter."""
+    if isinstance(given, list | tuple):
+        return any(map(_limits, given))
+    return given is not None and given != "free"

@@ -1,0 +1,44 @@
+"""A first, rough model: one exponential structure, to find the anisotropy in which neighbours are near."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from vario.engine.likelihood import Solution, maximise
+from vario.engine.models import ModelRecord
+from vario.fitting.likelihood.candidates import Freedom
+from vario.fitting.likelihood.pool import Pool
+from vario.fitting.likelihood.starts import isotropic
+from vario.model import Model, model_of
+
+SET_SIZE, MOST_TARGETS, TOLERANCE = 16, 3000, 0.2
+
+
+@dataclass(frozen=True)
+class Pilot:
+    order: int
+    """Of the trend that suits it best."""
+    solution: Solution
+
+    @property
+    def model(self) -> Model:
+        return model_of(self.solution.model, ["z"])
+
+
+def pilot(pool: Pool, orders: Sequence[int], *, round_: bool, start: ModelRecord | None = None) -> Pilot:
+    """With no `start`, a first fit with neighbours by plain distance gives one. In a drillhole those are mostly its
+    own samples, so they are then found again. `round_` holds the model isotropic."""
+    freedom = Freedom(pool, {"isotropic": round_}, None, orders)
+
+    def fitted(start: ModelRecord, orders: Sequence[int]) -> Pilot:
+        sets = pool.sets(model_of(start, ["z"]), SET_SIZE, MOST_TARGETS)
+        scored = []
+        for order in orders:
+            kind = freedom.first_kind(order)
+            problem = freedom.problem(kind, [start], tolerance=TOLERANCE)
+            (solution,) = maximise(pool.points, pool.drift(order).columns, sets, [problem])
+            scored.append((solution.evidence - kind.price(len(sets)), Pilot(order, solution)))
+        return max(scored, key=lambda pair: pair[0])[1]
+
+    if start is None:
+        start = fitted(isotropic(pool.drift(orders[0]).variance, pool.extent / 4), orders[:1]).solution.model
+    return fitted(start, orders)

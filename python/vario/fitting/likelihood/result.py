@@ -1,0 +1,98 @@
+"""A model fitted to samples, with what can be said for and against it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from vario.base.arrays import ArrayLike, Floats
+from vario.base.text import Section, brief, joined
+from vario.engine.models import ModelRecord
+from vario.fitting.likelihood.blunders import Blunder
+from vario.fitting.likelihood.intervals import CENTILES, TURNS, Interval
+from vario.fitting.single import Fit
+from vario.model import Model, model_of, model_sections
+
+_SHOWN_CANDIDATES, _SHOWN_BLUNDERS = 6, 200
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A kind of model that was tried. Its `score` is the log of its odds against the one chosen, so 0 or less."""
+
+    description: str
+    log_likelihood: float
+    parameters: int
+    score: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SampleFit(Fit):
+    """A `Fit` to the samples themselves. Its `curves` lie along the model's axes and down the holes, and were not
+    fitted: they, and their `misfit`, are a check.
+
+    `intervals` has a 90 % interval for each parameter that was free. `blunders` are the values that their neighbours
+    contradict; they were left out unless `blunders_kept`. `gslib_model` is the best model of GSLIB's types, if another
+    type won. `residuals` are the values less any trend, by input row, with NaN where missing or left out.
+    `candidates` are the kinds of model that were tried, the best first.
+    """
+
+    intervals: tuple[Interval, ...]
+    blunders: tuple[Blunder, ...]
+    blunders_kept: bool
+    gslib_model: Model | None
+    residuals: Floats
+    candidates: tuple[Candidate, ...]
+    _draws: tuple[ModelRecord, ...]
+
+    @cached_property
+    def draws(self) -> tuple[Model, ...]:
+        """About 200 models that the samples find plausible, from the chosen kind and its close rivals."""
+        return tuple(model_of(draw, self.model.variables) for draw in self._draws)
+
+    def band(self, lags: ArrayLike) -> tuple[Floats, Floats]:
+        """The bounds that hold the true variogram with a probability of 90 %, at lags as `Model.gamma` takes them."""
+        low, high = np.percentile([draw.gamma(lags) for draw in self.draws], CENTILES, axis=0)
+        return low, high
+
+    def __repr__(self) -> str:
+        warnings = [Section("Warnings", notes=self.warnings)] if self.warnings else []
+        return joined([*sample_fit_sections(self), *warnings])
+
+
+def sample_fit_sections(result: SampleFit) -> list[Section]:
+    (model,) = model_sections(result.model, f"Model of {result.model.variables[0]}")[:1]
+    sections = [Section(model.title, model.header, model.rows, [*result._settings, *model.notes])]
+    if result.intervals:
+        sections.append(Section("90 % intervals", ["parameter", "value", "from", "to"], _interval_rows(result)))
+    if result.blunders:
+        shown = sorted(result.blunders, key=lambda blunder: -abs(blunder.score))[:_SHOWN_BLUNDERS]
+        rows = [[one.row, one.value, one.expected, round(one.score, 1)] for one in shown]
+        title = f"Blunders, {'kept' if result.blunders_kept else 'left out'}"
+        notes = [f"The worst {len(shown)} of {brief(len(result.blunders))}."] * (len(shown) < len(result.blunders))
+        sections.append(Section(title, ["row", "value", "expected", "score"], rows, notes))
+    if len(result.candidates) > 1:
+        ranks = [
+            [one.description, one.parameters, round(one.score, 1)] for one in result.candidates[:_SHOWN_CANDIDATES]
+        ]
+        note = f"The best of {len(result.candidates)}. A score of -3 is odds of 1 to 20 against the first."
+        sections.append(Section("Models compared", ["model", "parameters", "score"], ranks, [note]))
+    return sections
+
+
+def _interval_rows(result: SampleFit) -> list[list[object]]:
+    """Without the rows that only repeat another: a sphere's other ranges, and angles that structures share."""
+    structures, rows = result.model.structures, []
+    shared = len({structure.angles for structure in structures}) == 1
+    for one in result.intervals:
+        label, numbers = str(one.name), [one.value, one.low, one.high]
+        if one.structure is not None:
+            round_ = len(set(structures[one.structure].ranges)) == 1
+            if (round_ and one.name in ("minor", "vertical")) or (shared and one.structure and one.name in TURNS):
+                continue
+            if one.name in ("major", "minor", "vertical"):
+                label = "range" if round_ else f"{one.name} range"
+            if len(structures) > 1 and not (shared and one.name in TURNS):
+                label += f" {one.structure + 1}"
+        rows.append([label, *(round(number, 1) if one.name in TURNS else number for number in numbers)])
+    return rows

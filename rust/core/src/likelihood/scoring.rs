@@ -1,0 +1,223 @@
+//! Fisher scoring within limits, and what the curvature at the top says: the evidence, and plausible other models.
+
+use std::f64::consts::TAU;
+
+use nalgebra::{DMatrix, DVector};
+use rand::RngExt;
+use rayon::prelude::*;
+
+use super::evaluation::Likelihood;
+use super::parameters::Parameters;
+use super::posterior::{Local, Posterior};
+use super::{Problem, Samples, Sets, Solution};
+use crate::error::invalid;
+use crate::fit::generator;
+use crate::{Control, Result, SimdLevel};
+
+const MOST_PASSES: usize = 80;
+/// The longest step, in logs and radians: beyond it the curvature is another.
+const LONGEST_STEP: f64 = 2.0;
+/// A step must be this short before the search gives up on it.
+const SHORTEST_STEP: f64 = 1e-4;
+/// The curvature of a parameter that nothing determines, such as the azimuth of a circle.
+const LEAST_CURVATURE: f64 = 1e-3;
+/// How many times stiffer than all else a constraint is made, to hold it in a step.
+const RIGID: f64 = 1e6;
+
+/// Solves each problem on the same samples and sets.
+///
+/// ```
+/// use vario_core::fit::{Constraints, GeometryLimits, Limit, SillLimits};
+/// use vario_core::likelihood::{Prior, Problem, Samples, Sets, earlier_neighbours, maximise};
+/// use vario_core::{Control, SimdLevel, model::Model};
+///
+/// let points: Vec<_> = (0..100).map(|i| [f64::from(i), 0.0, 0.0]).collect();
+/// let rows: Vec<f64> = (0..100).flat_map(|i| [if i % 2 == 0 { 7.0 } else { 3.0 }, 1.0]).collect();
+/// let (targets, control): (Vec<u32>, _) = ((0..100).collect(), Control::default());
+/// let sets = earlier_neighbours(&points, &targets, 8, &control)?;
+/// let geometry = GeometryLimits { structures: vec![], shared_angles: true, planar: true, azimuth_is_held: false };
+/// let sills = vec![SillLimits { nugget: Limit::POSITIVE, contributions: vec![], sill: Limit::POSITIVE }];
+/// let pure_nugget = Problem {
+///     constraints: Constraints { geometry, sills },
+///     anisotropy: None,
+///     prior: Prior { variance: 4.0, trend: 4.0, range: 20.0, anisotropy: 1.0 },
+///     starts: vec![Model { nugget: vec![vec![1.0]], structures: vec![] }],
+///     dispersion: 1.0,
+///     tolerance: 1e-6,
+///     draws: 0,
+///     seed: 0,
+/// };
+/// let (samples, sets) = (Samples::new(&points, &rows)?, Sets { rows: &sets, size: 8 });
+/// let solution = &maximise(&samples, sets, &[pure_nugget], SimdLevel::best(), &control)?[0];
+/// assert!((solution.coefficients[0] - 5.0).abs() < 1e-9 && (solution.model.nugget[0][0] - 4.0).abs() < 0.1);
+/// # Ok::<(), vario_core::Error>(())
+/// ```
+pub fn maximise(
+    samples: &Samples,
+    sets: Sets,
+    problems: &[Problem],
+    simd: SimdLevel,
+    control: &Control,
+) -> Result<Vec<Solution>> {
+    sets.validate(samples.points.len())?;
+    control.begin(problems.len());
+    let solve = |problem: &Problem| {
+        problem.validate()?;
+        let likelihood = Likelihood { samples, sets, trend_variance: problem.prior.trend, simd, control };
+        let posterior = Posterior { problem, parameters: Parameters::new(problem), likelihood };
+        let solution = posterior.climb(posterior.best_start()?);
+        control.advance();
+        solution
+    };
+    problems.par_iter().map(solve).collect()
+}
+
+fn singular() -> crate::Error {
+    invalid("the covariance of the samples", "singular", "allow a nugget, or fit fewer terms of a trend")
+}
+
+impl Posterior<'_> {
+    fn best_start(&self) -> Result<Local> {
+        let mut starts: Vec<_> = self.problem.starts.iter().flat_map(|start| self.parameters.near(start)).collect();
+        let mut best = (f64::NEG_INFINITY, 0);
+        for (number, start) in starts.iter().enumerate().filter(|_| starts.len() > 1) {
+            let value = self.value(start)?;
+            best = if value > best.0 { (value, number) } else { best };
+        }
+        self.about(starts.swap_remove(best.1))?.ok_or_else(singular)
+    }
+
+    fn climb(&self, mut local: Local) -> Result<Solution> {
+        let (mut reach, mut passes) = (LONGEST_STEP, 1);
+        let mut secants: Vec<(DVector<f64>, DVector<f64>)> = Vec::new();
+        let converged = loop {
+            let mut curvature = curvature(&local.information, &local.prior_precision);
+            for (step, turn) in secants.iter().rev().take(3).rev() {
+                correct(&mut curvature, step, turn);
+            }
+            let step = self.step(&local, &curvature, reach).ok_or_else(singular)?;
+            let promised = local.gradient.dot(&step) - 0.5 * step.dot(&(&curvature * &step));
+            // A spherical's likelihood has corners, where the gradient never vanishes and the reach shrinks instead.
+            if promised < self.problem.tolerance || reach < SHORTEST_STEP || passes == MOST_PASSES {
+                break passes < MOST_PASSES;
+            }
+            passes += 1;
+            let Some(trial) = self.about(self.parameters.admit(&local.x + &step))? else {
+                reach = 0.25 * step.norm();
+                continue;
+            };
+            let gained = trial.value - local.value;
+            reach = if gained < 0.1 * promised { 0.4 * step.norm() } else { LONGEST_STEP.min(2.0 * reach) };
+            secants.push((&trial.x - &local.x, &local.gradient - &trial.gradient));
+            if gained > 0.0 {
+                local = trial;
+            }
+        };
+        self.solution(local, passes, converged).ok_or_else(singular)
+    }
+
+    /// The best step no longer than `reach`, that keeps to the limits of each parameter and of the sill.
+    fn step(&self, local: &Local, curvature: &DMatrix<f64>, reach: f64) -> Option<DVector<f64>> {
+        let (sill, limit, rise) = (self.parameters.sill(local.x.as_slice()), self.problem.sill(), self.rise(&local.x));
+        let mut damping = 0.0;
+        loop {
+            let mut damped = curvature + DMatrix::identity(local.x.len(), local.x.len()) * damping;
+            let mut step = self.boxed_step(local, &damped, &local.gradient)?;
+            let wanted = sill * (1.0 + rise.dot(&step));
+            if limit.clamp(wanted) != wanted {
+                let stiffness = RIGID * damped.trace();
+                damped += stiffness * &rise * rise.transpose();
+                let pull = &local.gradient + stiffness * (limit.clamp(wanted) / sill - 1.0) * &rise;
+                step = self.boxed_step(local, &damped, &pull)?;
+            }
+            if step.norm() <= reach || !step.norm().is_finite() || damping > RIGID * curvature.trace() {
+                return Some(step);
+            }
+            damping = LEAST_CURVATURE.max(1.5 * damping);
+        }
+    }
+
+    /// The gradient of the log of the sill.
+    fn rise(&self, x: &DVector<f64>) -> DVector<f64> {
+        let sill = self.parameters.sill(x.as_slice());
+        DVector::from_fn(
+            x.len(),
+            |at, _| if at < self.parameters.coefficients.len() { x[at].exp() / sill } else { 0.0 },
+        )
+    }
+
+    /// Newton's step. A parameter that it takes past a limit is held there, and the others are solved again.
+    fn boxed_step(&self, local: &Local, curvature: &DMatrix<f64>, gradient: &DVector<f64>) -> Option<DVector<f64>> {
+        let (x, limits) = (&local.x, &self.parameters.limits);
+        let pressed = |at: usize| x[at] == if gradient[at] > 0.0 { limits[at].max } else { limits[at].min };
+        let mut free: Vec<usize> = (0..x.len()).filter(|&at| !pressed(at)).collect();
+        let mut held = DVector::zeros(x.len());
+        loop {
+            let right = (gradient - curvature * &held).select_rows(&free);
+            let moves = curvature.select_rows(&free).select_columns(&free).cholesky()?.solve(&right);
+            let mut step = held.clone();
+            free.iter().zip(&moves).for_each(|(&at, &change)| step[at] = change);
+            let room = |at: usize| limits[at].clamp(x[at] + step[at]) - x[at];
+            let crossing = free.iter().copied().filter(|&at| limits[at].clamp(x[at] + step[at]) != x[at] + step[at]);
+            let Some(first) = crossing.min_by(|&a, &b| (room(a) / step[a]).total_cmp(&(room(b) / step[b]))) else {
+                return Some(step);
+            };
+            // Rounding must not leave it a hair inside its limit.
+            held[first] = room(first) * (1.0 + 1e-12);
+            free.retain(|&at| at != first);
+        }
+    }
+
+    fn solution(&self, local: Local, passes: usize, converged: bool) -> Option<Solution> {
+        let (problem, count) = (self.problem, local.x.len());
+        let mut prior = local.prior_precision.clone();
+        let tied = problem.sill().is_fixed() && !self.parameters.coefficients.is_empty();
+        if tied {
+            let rise = self.rise(&local.x);
+            prior += RIGID * (1.0 + local.information.trace()) * &rise * rise.transpose();
+        }
+        let posterior = curvature(&local.information, &prior).cholesky()?;
+        let prior = curvature(&DMatrix::zeros(count, count), &prior).cholesky()?;
+        let expected = posterior.solve(&local.information).trace();
+
+        let mut random = generator(problem.seed, 0);
+        let mut normal = || (-2.0 * (1.0 - random.random::<f64>()).ln()).sqrt() * (TAU * random.random::<f64>()).cos();
+        let (mut draws, mut departure) = (Vec::new(), DVector::zeros(count));
+        for number in 0..problem.draws {
+            // Opposite pairs keep the draws centred.
+            departure = match number % 2 {
+                0 => posterior.l().tr_solve_lower_triangular(&DVector::from_fn(count, |_, _| normal()))?,
+                _ => -departure,
+            };
+            draws.push(self.parameters.model(self.parameters.admit(&local.x + &departure).as_slice()));
+        }
+        Some(Solution {
+            model: self.parameters.model(local.x.as_slice()),
+            coefficients: local.evaluation.coefficients.as_slice().to_vec(),
+            log_likelihood: local.evaluation.plain,
+            evidence: local.value - 0.5 * (posterior.ln_determinant() - prior.ln_determinant()),
+            parameters: count - usize::from(tied),
+            dispersion: if expected > 0.0 { posterior.solve(&local.scatter).trace() / expected } else { 1.0 },
+            passes,
+            converged,
+            draws,
+        })
+    }
+}
+
+fn curvature(information: &DMatrix<f64>, prior: &DMatrix<f64>) -> DMatrix<f64> {
+    let least = LEAST_CURVATURE + f64::EPSILON.sqrt() * 1e-4 * information.trace();
+    information + prior + DMatrix::identity(prior.nrows(), prior.nrows()) * least
+}
+
+/// The information is the curvature only where the model is true. This BFGS update puts in what a step has shown.
+fn correct(curvature: &mut DMatrix<f64>, step: &DVector<f64>, turn: &DVector<f64>) {
+    let expected = &*curvature * step;
+    let (expected_along, found_along) = (step.dot(&expected), step.dot(turn));
+    if expected_along > 0.0 {
+        // Powell's damping keeps the matrix positive definite.
+        let trust = if found_along < 0.3 * expected_along { 0.7 / (1.0 - found_along / expected_along) } else { 1.0 };
+        let turn = trust * turn + (1.0 - trust) * &expected;
+        *curvature += &turn * turn.transpose() / step.dot(&turn) - &expected * expected.transpose() / expected_along;
+    }
+}
