@@ -13,7 +13,7 @@ from support import write_table
 from vario.base.errors import InputError, VarioWarning
 from vario.config.reading import parse_config
 from vario.config.writing import config_text
-from vario.samples.loading import load_samples, open_data
+from vario.samples.loading import open_data, read_columns, samples_from
 
 COLLAR = {"hole": ["A", "B"], "x": [100.125, 200.125], "y": [0.0, 0.0], "z": [50.0, 50.0]}
 SURVEY = {"hole": ["A", "B"], "depth": [0.0, 0.0], "azimuth": [0.0, 90.0], "dip": [90.0, 30.0]}
@@ -36,7 +36,7 @@ def tables(tmp_path, monkeypatch):
 
 def load(keys, **options):
     data = parse_config({"data": keys}, Path()).data
-    return load_samples(open_data(data), data, **options)
+    return samples_from(read_columns(open_data(data), data, **options), data)
 
 
 def write_book(name, sheets):

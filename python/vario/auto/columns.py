@@ -1,103 +1,156 @@
-"""Which columns hold the coordinates, the holes and the variable."""
+"""The columns that a config leaves out: the coordinates, the holes and the variable, and how to treat its values."""
 
-import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from vario.auto.names import columns_named, is_bookkeeping, is_weight
-from vario.auto.values import is_measurement, skewness, transform_for, within, without_codes
+from vario.auto.coordinates import Placer
+from vario.auto.glance import ROWS, Glance
+from vario.auto.names import axis_names, columns_named, is_bookkeeping, is_weight
+from vario.auto.values import is_measurement, is_row_number, skewness, transform_for, within, without_codes
 from vario.base.arrays import Floats
 from vario.base.errors import InputError
-from vario.base.text import listed
+from vario.base.globe import are_degrees
 from vario.formats.table import TableFile
-from vario.samples.settings import Data, Grid, Trim
+from vario.samples.settings import Data, Trim
 
-HEAD = 100_000
-"""The rows that the choices are made from."""
+_MEANINGS = {
+    "geographic": "They are longitude and latitude, and distances are in metres; `geographic = false` keeps degrees.",
+    "z_positive": 'The last is a depth, which grows downward; if it does not, set `z_positive = "up"`.',
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stated:
+    """What the rest of a config says, which the choices must not upset."""
+
+    units: bool = False
+    """It has thresholds, sills or the like in the data's own units, so the values are not transformed."""
+    lengths: bool = False
+    """It has lags, ranges or the like in the coordinates' own units, so columns of degrees are not projected."""
+    covariates: Sequence[str | int] = ()
+    categories: Sequence[str | float] = ()
 
 
 def choose_columns(
-    table: TableFile, data: Data, *, treat_named: bool = False, own_units: bool = False
+    table: TableFile, data: Data, *, treat_named: bool = False, stated: Stated | None = None
 ) -> tuple[Data, list[str]]:
     """`data` with the columns that it leaves out filled in, and a sentence for each choice.
 
-    Values are trimmed or transformed only if the variable too is chosen here, or with `treat_named`. They are
-    never transformed with `own_units`, which says that the rest of the config depends on them.
+    Columns that `data` names are taken as they are, unless with `treat_named`.
     """
-    choice = _Choice(table, data)
+    choice = _Choice(Glance(table), data, stated or Stated())
     if data.collar is not None:
         choice.intervals()
-    elif data.grid is None and (data.coordinates is None or data.variables is None):
+    elif data.grid is None:
         if data.coordinates is None:
             choice.coordinates()
-        if data.hole is None and len(choice.data.coordinates or ()) == 3:
+        elif treat_named or table.axes:
+            choice.named_coordinates()
+        if data.hole is None and (data.coordinates is None or data.variables is None):
             choice.hole()
     if data.variables is None:
         choice.variable()
-    if data.variables is None or treat_named:
+    if (data.variables is None or treat_named) and not choice.stated.categories:
         choice.missing_codes()
-        if not own_units:
+        if not choice.stated.units:
             choice.transform()
     return choice.data, choice.notes
 
 
 class _Choice:
-    def __init__(self, table: TableFile, data: Data) -> None:
-        self.table, self.data = table, data
+    def __init__(self, glance: Glance, data: Data, stated: Stated) -> None:
+        self.glance, self.names, self.data, self.stated = glance, glance.names, data, stated
         self.notes: list[str] = []
-        self._numbers: dict[int, Floats] = {}
+        self._placing = set(glance.table.axes)
 
     def coordinates(self) -> None:
-        free = self._free_numeric()
-        x, y, z = (next((at for at in columns_named(axis, self.table.names) if at in free), None) for axis in "xyz")
-        if z is not None and (x, y) != (None, None) and not self._is_height(z, [at for at in (x, y) if at is not None]):
-            z = None
-        if (x, y) == (None, None) and (z is None or not self._has_variable_beside(z)):
+        placing = Placer(self.glance, self._free_numeric(), self._leaves_variable).placing()
+        if placing is None:
             self._without_coordinates()
             return
-        axes = [x, y, z][: 3 if z is not None else 2 if y is not None else 1]
-        named = listed([repr(self.table.names[at]) for at in axes if at is not None])
-        self._set(f"The coordinates are {named}.", coordinates=[0 if at is None else self._key(at) for at in axes])
+        self._placing |= placing.others
+        self.notes += placing.notes
+        for key, value in placing.keys.items():
+            self._fill_in(key, value)
+
+    def named_coordinates(self) -> None:
+        """What their names, or the file itself, say of them."""
+        table = self.glance.table
+        axes = [table.column(key) if key else None for key in self.data.coordinates or ()]
+        kinds = [set() if at is None else {(one.axis, one.kind) for one in axis_names(self.names[at])} for at in axes]
+        x, y, z = (*axes, None, None)[:3]
+        if x is not None and y is not None:
+            are_named = ("x", "degrees") in kinds[0] and ("y", "degrees") in kinds[1]
+            if (
+                table.geographic
+                if (x, y) == table.axes[:2]
+                else are_named and are_degrees(*map(self.glance.column, (x, y)))
+            ):
+                self._fill_in("geographic", True)
+        if z is not None and ("z", "depth") in kinds[2] and np.nanmedian(self.glance.column(z)) > 0:
+            self._fill_in("z_positive", "down")
 
     def intervals(self) -> None:
         for key, meaning in (("hole", "Holes are named by"), ("from_", "Intervals start at"), ("to", "They end at")):
-            if getattr(self.data, key) is None and (found := columns_named(key.rstrip("_"), self.table.names)):
-                self._set(f"{meaning} {self.table.names[found[0]]!r}.", **{key: self._key(found[0])})
+            if getattr(self.data, key) is None and (found := columns_named(key.rstrip("_"), self.names)):
+                self._set(f"{meaning} {self.names[found[0]]!r}.", **{key: self.glance.key(found[0])})
 
     def hole(self) -> None:
-        for at in columns_named("hole", self.table.names):
-            labels = self.table.read(labels=[at], limit=HEAD).labels[at]
+        axes = [self.glance.table.column(key) for key in self.data.coordinates or () if key]
+        has_intervals = bool(axes) and self._has_intervals()
+        if len(self.data.coordinates or ()) < 3 and not has_intervals:
+            return
+        for at in columns_named("hole", self.names):
+            labels = self.glance.table.read(labels=[at], limit=ROWS).labels[at]
+            named = int((labels.codes >= 0).sum())
             # Names that do not repeat are those of samples.
-            if (labels.codes >= 0).all() and 2 * len(labels.names) <= len(labels.codes):
-                self._set(f"Holes are named by {self.table.names[at]!r}.", hole=self._key(at))
+            if 2 * len(labels.names) <= named and 2 * named > len(labels.codes):
+                self._set(f"Holes are named by {self.names[at]!r}.", hole=self.glance.key(at))
+                places = np.unique(np.column_stack([self.glance.column(axis) for axis in axes]), axis=0)
+                if has_intervals and len(places) <= len(labels.names):  # the collars, repeated on every row
+                    self.intervals()
                 return
 
     def variable(self) -> None:
+        if self.stated.categories and (at := self._holder_of_categories()) is not None:
+            self._set(
+                f"The variable is {self.names[at]!r}, which has those categories.", variables=[self.glance.key(at)]
+            )
+            return
         free = self._free_numeric()
-        likely = [at for at in free if not is_bookkeeping(self.table.names[at])]
+        likely = [at for at in free if self._is_likely(at)]
         at = self._first_measured(likely)
         at = self._first_measured(free) if at is None else at
         if at is None:
             raise InputError(
-                f"{self.table.path.name} has no column of measurements beside its coordinates; "
-                f"give data.variables, from {self._all_names()}"
+                f"{self.glance.table.path.name} has no column of measurements beside its coordinates; "
+                f"give data.variables, from {self.glance.listed()}"
             )
-        others = listed([repr(self.table.names[other]) for other in likely if other != at and self._may_serve(other)])
-        note = f"The variable is {self.table.names[at]!r}, the first well-filled column of measurements"
-        self._set(f"{note}; there are also {others}." if others else f"{note}.", variables=[self._key(at)])
+        glances = {other: self.glance.few_values(other) for other in likely if other != at}
+        others = [other for other, values in glances.items() if values is None or is_measurement(values)]
+        note = f"The variable is {self.names[at]!r}, the first well-filled column of measurements"
+        note += f"; there are also {self.glance.listed(*others)}." if others else "."
+        self._set(note, variables=[self.glance.key(at)])
 
     def missing_codes(self) -> None:
-        _, codes = without_codes(np.concatenate(self._variables()))
-        if self.data.trim is None and codes.values:
-            self._set(f"Values of {codes} are taken as missing.", trim=Trim(min=codes.min, max=codes.max))
+        # Each variable has its own scale, but one pair of limits serves them all.
+        codes = [without_codes(column)[1] for column in self._variables()]
+        kept = np.concatenate([without_codes(column)[0] for column in self._variables()])
+        low = max((own.min for own in codes if own.min is not None and (kept >= own.min).all()), default=None)
+        high = min((own.max for own in codes if own.max is not None and (kept <= own.max).all()), default=None)
+        if self.data.trim is None and (low, high) != (None, None):
+            named = ", ".join(dict.fromkeys(str(own) for own in codes if own.values))
+            self._set(f"Values of {named} are taken as missing.", trim=Trim(min=low, max=high))
 
     def transform(self) -> None:
         """The one that the most skewed variable needs, with declustering weights if the table has them."""
         kept = [within(column, self.data.trim) for column in self._variables()]
         values, least = max(kept, key=skewness), min(column.min(initial=np.inf) for column in kept)
-        weights = [other for other in self._free_numeric() if is_weight(self.table.names[other])]
-        weights = [other for other in weights if (self._column(other) > 0).all() and self.data.composite is None]
+        weights = [at for at in self._free_numeric() if is_weight(self.names[at]) and self.data.composite is None]
+        weights = [at for at in weights if (self.glance.column(at) > 0).all() and not self.data.decluster]
         if self.data.transform is None and (transform := transform_for(values)):
             transform = "normal_score" if weights or self.data.weights is not None or least <= 0 else transform
             modelled = "logarithms" if transform == "log" else "normal scores"
@@ -107,80 +160,75 @@ class _Choice:
                 transform=transform,
             )
         if weights and self.data.weights is None and self.data.transform == "normal_score":
-            self._set(f"The scores are declustered by {self.table.names[weights[0]]!r}.", weights=self._key(weights[0]))
+            self._set(f"The scores are declustered by {self.names[weights[0]]!r}.", weights=self.glance.key(weights[0]))
 
     def _without_coordinates(self) -> None:
         if self.data.from_ is not None:
             return
-        if all(columns_named(role, self.table.names) for role in ("hole", "from", "to")):
-            self.intervals()
-        elif self.table.grid and math.prod(shape := self.table.grid.shape) > 1:
-            self._set(
-                f"The rows are a grid of {' x '.join(map(str, shape))} cells of size 1, going by the header.",
-                grid=Grid(shape=list(shape)),
-            )
-        else:
+        if not self._has_intervals():
             raise InputError(
-                f"{self.table.path.name} has no columns named like coordinates; give data.coordinates, "
-                f"from {self._all_names()}, or data.grid"
+                f"{self.glance.table.path.name} has no columns named like coordinates; give data.coordinates, "
+                f"from {self.glance.listed()}, or data.grid"
             )
+        self.intervals()
 
-    def _is_height(self, z: int, plan: list[int]) -> bool:
-        """A column such as "z" or "elev" may as well be a variable that was measured over a map."""
-        if not self._has_variable_beside(z, *plan):
-            return False
-        if min(plan) - 1 <= z <= max(plan) + 1 or columns_named("from", self.table.names):
-            return True
-        places = np.column_stack([self._column(at) for at in (*plan, z)])
-        return len(np.unique(places, axis=0)) >= 1.5 * len(np.unique(places[:, :-1], axis=0))
+    def _has_intervals(self) -> bool:
+        return all(columns_named(role, self.names) for role in ("hole", "from", "to"))
 
-    def _has_variable_beside(self, *axes: int) -> bool:
-        rest = [at for at in self._free_numeric() if at not in axes and not is_bookkeeping(self.table.names[at])]
-        return self.data.variables is not None or self._first_measured(rest) is not None
+    def _holder_of_categories(self) -> int | None:
+        """The column that has most of them; of several, the one with the fewest other values."""
+        columns = [at for at in range(len(self.names)) if at not in self._taken() | self._placing]
+        labels = self.glance.table.read(labels=columns, limit=ROWS).labels
+        held = {at: sum(labels[at].matching([one]).any() for one in self.stated.categories) for at in columns}
+        ranks = {at: (count, -len(labels[at].names)) for at, count in held.items() if count}
+        return max(ranks, key=ranks.__getitem__, default=None)
+
+    def _leaves_variable(self, *axes: int) -> bool:
+        rest = [at for at in self._free_numeric() if at not in axes and self._is_likely(at)]
+        return self.data.variables is not None or bool(self.stated.categories) or self._first_measured(rest) is not None
+
+    def _is_likely(self, at: int) -> bool:
+        """A column with no name is nothing in particular."""
+        is_nameless = self.names[at] == f"column {at + 1}"
+        return at not in self._placing and (is_nameless or not is_bookkeeping(self.names[at]))
 
     def _first_measured(self, columns: list[int]) -> int | None:
         """The first that is at least half filled, or else the fullest."""
         counts = {}
         for at in columns:
-            values = without_codes(self._column(at))[0]
-            if is_measurement(values):
-                if 2 * len(values) >= len(self._column(at)):
+            column = self.glance.column(at)
+            values = without_codes(column)[0]
+            is_unnamed_count = self.names[at] == f"column {at + 1}" and at == 0 and not (values % 1).any()
+            is_count = is_row_number(column) or (is_unnamed_count and len(np.unique(values)) == len(column))
+            is_band = self.glance.table.cells is not None and len(np.unique(values)) > 1
+            if is_band or (is_measurement(values) and not is_count):
+                if 2 * len(values) >= len(column):
                     return at
                 counts[at] = len(values)
         return max(counts, key=counts.__getitem__, default=None)
 
-    def _may_serve(self, at: int) -> bool:
-        """Judged by a glance, and never an error: the column is only mentioned."""
-        try:
-            return is_measurement(without_codes(self.table.read([at], limit=2000).numbers[at])[0])
-        except InputError:
-            return True
-
     def _free_numeric(self) -> list[int]:
         """The columns of numbers that have no role yet."""
-        self.table.read(labels=[0], limit=1)  # A table with no rows is refused as such, not for lacking columns.
-        data, taken = self.data, set()
+        taken = self._taken() | (self._placing if self.data.coordinates or self.data.grid else set())
+        return [at for at in self.glance.numeric if at not in taken]
+
+    def _taken(self) -> set[int | None]:
+        data = self.data
         single = (data.hole, data.from_, data.to, data.weights, data.group_by, data.domain)
-        for key in (*(data.coordinates or ()), *(data.variables or ()), *single, *data.where):
-            if key is not None:
-                taken.add(key - 1 if isinstance(key, int) else self.table.find(key))
-        return [at for at in self.table.numeric_columns() if at not in taken]
+        keys = (*(data.coordinates or ()), *(data.variables or ()), *single, *data.where)
+        # A covariate may be a coordinate too, so it is kept only from being the variable.
+        keys += tuple(self.stated.covariates) if data.coordinates or data.grid or data.collar else ()
+        return {key - 1 if isinstance(key, int) else self.glance.table.find(key) for key in keys if key is not None}
 
     def _variables(self) -> list[Floats]:
-        return [self._column(self.table.column(key)) for key in self.data.variables or ()]
+        return [self.glance.column(self.glance.table.column(key)) for key in self.data.variables or ()]
 
-    def _column(self, at: int) -> Floats:
-        if at not in self._numbers:
-            self._numbers[at] = self.table.read([at], limit=HEAD).numbers[at]
-        return self._numbers[at]
-
-    def _key(self, at: int) -> str | int:
-        """A column's name, or its number if the name is not its alone."""
-        name = self.table.names[at]
-        return name if name and self.table.names.count(name) == 1 else at + 1
-
-    def _all_names(self) -> str:
-        return listed(list(map(repr, self.table.names)), most=12)
+    def _fill_in(self, key: str, value: object) -> None:
+        """Unless the config has the key, or gives its lengths in the degrees of a table's columns."""
+        keeps_degrees = key == "geographic" and self.stated.lengths and not self.glance.table.axes
+        if getattr(self.data, key) is None and not keeps_degrees:
+            self.data = self.data.model_copy(update={key: value})
+            self.notes += [_MEANINGS[key]] if key in _MEANINGS else []
 
     def _set(self, note: str, **keys: Any) -> None:
         self.data = self.data.model_copy(update=keys)

@@ -57,6 +57,8 @@ def direction_along(sampling: Sampling, lags: int | None) -> Choice | None:
 
 def direction_across(sampling: Sampling, lag: float, lags: int, vertical_lag: float | None) -> Choice:
     """The first of the candidates that has enough pairs. `vertical_lag` is that of a steep direction beside it."""
+    if sampling.has_chords:
+        return DirectionTable(preset="omnidirectional"), "The variogram is omnidirectional, as chords have no azimuth."
     for table, least, note in _candidates(sampling, lag, lags, vertical_lag):
         if usual_pairs(sampling, table, lag, lags) >= least:
             width = table.vertical_bandwidth

@@ -78,7 +78,8 @@ def _scale_of(table: DirectionTable, sampling: Sampling) -> Scale:
 
 
 def _with_directions(variogram: Variogram, sampling: Sampling, notes: list[str]) -> Variogram:
-    along = direction_along(sampling, variogram.lags) if sum(sampling.spread) > 1 else None
+    has_directions = sum(sampling.spread) > 1 and not sampling.has_chords
+    along = direction_along(sampling, variogram.lags) if has_directions else None
     if along and sampling.spacing is None:
         notes.append(along[1])
         return variogram.model_copy(update={"direction": [along[0]]})

@@ -2,64 +2,145 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 from unicodedata import combining, normalize
 
+from vario.samples.degrees import LATITUDE, LONGITUDE
 from vario.samples.drillholes import ALIASES
 
+Kind = Literal["letter", "compass", "initial", "degrees", "height", "depth"]
+
+_AXIS_WORDS: dict[tuple[str, Kind], str] = {
+    ("x", "letter"): "x х",  # noqa: RUF001
+    ("y", "letter"): "y у",  # noqa: RUF001
+    ("z", "letter"): "z",
+    ("x", "compass"): "east easting eastings este leste est ost oost øst rechts rechtswert восток 东",
+    ("y", "compass"): "north northing northings norte nord noord norr hoch hochwert север 北",
+    ("x", "initial"): "e",
+    ("y", "initial"): "n",
+    ("x", "degrees"): LONGITUDE,
+    ("y", "degrees"): LATITUDE,
+    ("z", "height"): "elevation elev rl cota cote elevacion elevacao altitude altitud alt altura hohe hoehe hoogte "
+    "quota height отметка 高程",
+    ("z", "depth"): "depth dept tvd tvdss md profundidad profundidade profondeur profondita tiefe teufe diepte djup "
+    "dybde глубина 深度",
+}
+_UNITS = frozenset("m cm mm km ft feet metres meters deg degrees dd".split())  # noqa: SIM905
+_FILLERS = re.compile(
+    r"(coord(inate|enada|onnee)?s?|koord(inaten?)?|坐标|loc(ation)?|pos(ition)?|utm|mid(point)?|cent(re|er|roid)|point|pt"
+    r"|collar|sample|well|gps|dec(imal)?|wgs|nad|etrs|gda|mga|zone|geometry|bg[ls]|a?[ms]sl|asl|(?<=[a-z])\d+[ns]?)*"
+)
+"""What may stand beside the word for an axis without changing its meaning."""
+_DESCRIPTION = re.compile(
+    rf"\s{{2,}}|\s-\s|[,:;]|\s(?:{'|'.join(sorted(_UNITS))}|unit\d|of|at|in|on|from|above|below|by|for|with|per|as)\s"
+)
+"""A name may run on into a unit and a description; Petrel's into "unit1 scale1"."""
+_CONCENTRATION = re.compile(r"pp[mbt]|%|pct|[mµμu]?g ?/ ?(t|kg|l|g)\b")
+_NOT_A_PLACE = re.compile(r"err|std|sigma|acc|uncert|vel|speed|size|siz|offset|delta|disp|component")
 _OTHER_NAMES = {
-    "x": "este leste est ost rechtswert oost восток х lon lng long longitude longitud",  # noqa: RUF001
-    "y": "norte nord hochwert noord север у lat latitude latitud",  # noqa: RUF001
-    "z": "cota cote elevacion elevacao altitude altitud altura hohe hoehe hoogte quota height tvdss отметка",
     "hole": "dh bh ddh sondaje sondeo sondage sondagem taladro pozo poco furo forage trou puits bohrung скважина",
     "from": "desde de von",
     "to": "hasta ate bis",
 }
-_FILLERS = re.compile(
-    r"coord(inates?|enadas?|onnees?)?|koord(inate)?|loc(ation)?|pos(ition)?|utm|mid(point)?|cent(re|er|roid)|point"
-)
-_UNITS = frozenset(("m", "km", "ft", "feet", "metres", "meters", "deg", "dd"))
-_DESCRIPTION = re.compile(rf"\s{{2,}}|\s-\s|[,:]|\s(?:{'|'.join(sorted(_UNITS))}|unit\d)\s")
-"""Geo-EAS names may run on into a unit and a description; Petrel's into "unit1 scale1"."""
 _HOLE_SUFFIX = re.compile(r"(id|name|number|num|no|nr)$")
-_WEIGHT = re.compile(r"declus|desagrup|^(weights?|wts?|wgt|ponderador)$")
-_NOT_MEASURED = frozenset(
-    re.findall(
-        r"\w+",
-        """id no nr num number index row unnamed sample sampleid sampno fid objectid muestra amostra station site
-        code codigo type tipo class category flag domain dominio zone zona rock roca rocktype lith litho lithology
-        facies year date time fecha length largo interval depth profundidad azimuth dip""",
-    )
+_WEIGHT = re.compile(
+    r"(cell |sample )?(declus\w*|desagrup\w*)( weights?| wts?)?|(weights?|wts?|wgt|ponderador)( de\w+)*"
+)
+_IDENTIFIER = re.compile(r"id|no|nr|num|number|index|code|codigo|type|tipo|class|category|flag|unnamed|date|fecha")
+_NOT_MEASURED = re.compile(
+    rf"{_IDENTIFIER.pattern}|row|sample|sampleid|sampno|fid|objectid|muestra|amostra|station|site|domain|dominio"
+    r"|zone|zona|rock|roca|rocktype|lith|litho|lithology|facies|year|month|day|time|timestamp|length|largo|interval"
+    r"|azimuth|dip|de|\d+"
 )
 
 
-def _words(name: str) -> list[str]:
+@dataclass(frozen=True)
+class AxisName:
+    """One way to read a name as that of a coordinate."""
+
+    axis: str
+    kind: Kind
+    rest: str
+    """What else the name says, which the other coordinates of its family say too."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the name means a coordinate even without its twin."""
+        return _FILLERS.fullmatch(self.rest) is not None and (self.kind != "initial" or bool(self.rest))
+
+
+def words(name: str) -> list[str]:
     """Without accents, letter case, punctuation, and units in brackets."""
-    plain = "".join(char for char in normalize("NFKD", name) if not combining(char)).casefold()
-    return re.findall(r"[^\W_]+", re.sub(r"[(\[].*[)\]]", " ", plain))
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
+    plain = "".join(char for char in normalize("NFKD", spaced) if not combining(char)).casefold()
+    return re.findall(r"[^\W_]+", re.sub(r"[(\[].*[)\]]", " ", plain)) or re.findall(r"[^\W_]+", plain)
 
 
-def _stem(name: str, role: str) -> str:
-    """The same for "X", "Xloc" and "UTM_X (m)", and for "Hole" and "HOLE_ID"."""
-    words = _words(name)
-    stem = "".join(word for at, word in enumerate(words) if not (at and word in _UNITS))
-    return (_HOLE_SUFFIX if role == "hole" else _FILLERS).sub("", stem) or stem
+def head(name: str) -> list[str]:
+    """The words of the name itself, without the unit and the description."""
+    return [word for at, word in enumerate(words(_DESCRIPTION.split(name)[0])) if not (at and word in _UNITS)]
+
+
+def unit_of(name: str) -> str | None:
+    spelt = {"feet": "ft", "metres": "m", "meters": "m"}
+    found = [spelt.get(word, word) for word in re.findall(r"[^\W_]+", name.casefold())[1:] if word in _UNITS]
+    return found[0] if found else None
+
+
+def axis_names(name: str) -> list[AxisName]:
+    """Every way in which the name holds the word for an axis: alone, or at either end of a longer word."""
+    if _CONCENTRATION.search(name.casefold()):  # yttrium and nitrogen
+        return []
+    found = []
+    for said in (head(name), words(name)):
+        for at, word in enumerate(said):
+            for (axis, kind), spellings in _AXIS_WORDS.items():
+                for spelling in spellings.split():
+                    for left in {word.removeprefix(spelling), word.removesuffix(spelling)} - {word}:
+                        reading = AxisName(axis, kind, "".join([*said[:at], left, *said[at + 1 :]]))
+                        # A letter at the end of a word is mostly chance: Fe and Sn, or dx and dy.
+                        is_chance = left and (kind == "initial" or (len(left) == 1 and left.isalpha()))
+                        if reading.is_plain or not (is_chance or _NOT_A_PLACE.search(reading.rest)):
+                            found.append(reading)
+    return list(dict.fromkeys(found))
+
+
+def mentions_vertical(name: str) -> Kind | None:
+    """Whether any whole word of the name is one for depth or height."""
+    kinds = [
+        kind
+        for (axis, kind), spellings in _AXIS_WORDS.items()
+        if axis == "z" and set(spellings.split()) & set(head(name))
+    ]
+    return kinds[-1] if kinds else None
 
 
 def columns_named(role: str, names: Sequence[str]) -> list[int]:
-    """The columns named like x, y, z, hole, from or to, likeliest first."""
-    initial = {"x": ["utm e"], "y": ["utm n"]}.get(role, [])
-    aliases = [_stem(alias, role) for alias in (*ALIASES[role], *_OTHER_NAMES[role].split(), *initial)]
-    # A collar's position is the last resort, since the samples' own may stand beside it.
-    aliases = sorted(dict.fromkeys(aliases), key=lambda alias: "collar" in alias or alias == "id")
-    stems = [_stem(_DESCRIPTION.split(name)[0], role) for name in names]
-    return [at for alias in aliases for at, stem in enumerate(stems) if stem == alias]
+    """The columns named like hole, from or to, likeliest first."""
+
+    def stem(name: str) -> str:
+        whole = "".join(head(name))
+        return (_HOLE_SUFFIX.sub("", whole) if role == "hole" else whole) or whole
+
+    aliases = sorted(dict.fromkeys(map(stem, (*ALIASES[role], *_OTHER_NAMES[role].split()))), key="id".__eq__)
+    stems = list(map(stem, names))
+    return [at for alias in aliases for at, own in enumerate(stems) if own == alias]
 
 
 def is_weight(name: str) -> bool:
-    return bool(_WEIGHT.search(" ".join(_words(name))))
+    """A weight in grams or per cent is a measurement."""
+    has_unit = _CONCENTRATION.search(name.casefold()) or re.search(r"[(\[]", name)
+    return _WEIGHT.fullmatch(" ".join(head(name))) is not None and (not has_unit or "declus" in name.casefold())
 
 
 def is_bookkeeping(name: str) -> bool:
-    """Whether the name is that of an identifier, a code or a position, rather than a measurement."""
-    placing = any(columns_named(role, [name]) for role in _OTHER_NAMES)
-    return placing or is_weight(name) or not _NOT_MEASURED.isdisjoint(_words(name))
+    """Whether the name is that of an identifier, a code or a position. Its description does not count."""
+    said = head(name)
+    placing = any(reading.is_plain for reading in axis_names(name)) or any(
+        columns_named(role, [name]) for role in _OTHER_NAMES
+    )
+    only_codes = all(map(_NOT_MEASURED.fullmatch, said)) and not "".join(said).isdecimal()
+    identifies = bool(said) and (only_codes or _IDENTIFIER.fullmatch(said[-1]) or said[0] == "index")
+    # With a concentration, NO is a gas.
+    return placing or is_weight(name) or (bool(identifies) and not _CONCENTRATION.search(name.casefold()))

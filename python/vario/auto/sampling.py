@@ -32,6 +32,7 @@ class Sampling:
         values = next(iter(samples.values.values()))
         samples = samples.select(~np.isnan(values))
         self.values, self.holes = next(iter(samples.values.values())), samples.holes
+        self.has_chords = samples.has_chords
         self.points = in_space(samples.located())
         self._patches = patch_rows(self.points, _IN_PATCHES)
         self._scattered = scattered_rows(self.points, _SCATTERED)

@@ -10,17 +10,26 @@ from vario.samples.settings import Trim
 
 MOST_CODES = 12
 """Whole numbers with no more distinct values than this are categories."""
+_MOST_DELETED = 3
+"""Row numbers rise by steps of about this size at most."""
 SKEWED = 1.0
 """Beyond this skewness, a few high values dominate the squared differences."""
 
 
 def is_measurement(values: Floats) -> bool:
-    """Whether the values are neither constant, nor categories, nor a count of the rows."""
+    """Whether the values are neither constant nor categories."""
     distinct = np.unique(values)
     if len(distinct) < 2 or (distinct != np.round(distinct)).any():
         return len(distinct) > 1
-    categories = len(distinct) <= MOST_CODES and 2 * len(distinct) < len(values)
-    return not categories and not (len(distinct) == len(values) == np.ptp(distinct) + 1)
+    return len(distinct) > MOST_CODES or 2 * len(distinct) >= len(values)
+
+
+def is_row_number(column: Floats) -> bool:
+    """Whether it counts the rows, perhaps with some of them deleted since, or sorted in another order."""
+    if len(column) < 3 or np.isnan(column).any() or (column % 1).any():
+        return False
+    is_rising = bool((np.diff(column) > 0).all()) and np.median(np.diff(column)) <= _MOST_DELETED
+    return bool(is_rising or len(np.unique(column)) == len(column) == np.ptp(column) + 1)
 
 
 def without_codes(column: Floats) -> tuple[Floats, Codes]:

@@ -1,10 +1,12 @@
 """From longitude and latitude to metres, on a sphere of the Earth's mean radius."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from vario.base.errors import InputError
 
 Floats = NDArray[np.float64]
 
@@ -44,6 +46,10 @@ class Projection:
             return f"+proj=geocent +R={RADIUS} +units=m"
         return f"+proj=aeqd +lon_0={self.longitude} +lat_0={self.latitude} +R={RADIUS} +units=m"
 
+    def as_json(self) -> dict[str, object]:
+        centre = {} if self.type == "chords" else {"longitude": self.longitude, "latitude": self.latitude}
+        return {"type": self.type, **centre, "proj": self.proj()}
+
     def __str__(self) -> str:
         if self.type == "chords":
             return "metres along chords through the globe"
@@ -53,6 +59,18 @@ class Projection:
         """East, north and up at the centre."""
         longitude = self.longitude + np.array([90.0, 0.0, 0.0])
         return on_sphere(longitude, np.array([0.0, self.latitude + 90, self.latitude])) / RADIUS
+
+
+def projection_in(stored: Any) -> Projection | None:
+    """From the key of a `model.json`."""
+    match stored:
+        case None:
+            return None
+        case {"type": "chords"}:
+            return Projection("chords")
+        case {"type": "azimuthal_equidistant", "longitude": int() | float() as lon, "latitude": int() | float() as lat}:
+            return Projection("azimuthal_equidistant", float(lon), float(lat))
+    raise InputError(f"projection is {stored!r:.80}; give its type, longitude and latitude, or drop it")
 
 
 def projection_for(coords: Floats) -> Projection:

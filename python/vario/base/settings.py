@@ -1,9 +1,15 @@
 """The base of the config's tables, and their plain values. A union has one validator, so a mistake gets one message."""
 
+import os
+import re
+import sys
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo, WithJsonSchema
+
+_RAW_BYTE = re.compile("[\udc80-\udcff]")
+"""How Python keeps a byte of a file's name that is not UTF-8."""
 
 
 class Settings(BaseModel):
@@ -25,11 +31,26 @@ def _path(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path) or not str(value) or "\0" in str(value):
         raise ValueError(f"is {value!r}; give a file name in quotes")
     folder: Path = (info.context or {}).get("folder", Path())
-    windows = folder / str(value).replace("\\", "/")
+    forward = str(value).replace("\\", "/")
     try:
-        return windows if windows.exists() and not (folder / value).exists() else folder / value
+        spellings = [folder / value, folder / forward, _as_on_disk(folder, forward)]
+        return next((path for path in spellings if path.exists()), folder / value)
     except OSError as error:
         raise ValueError(f"is not a usable file name ({error.strerror})") from None
+
+
+def _as_on_disk(folder: Path, name: str) -> Path:
+    """Undoes `in_unicode`."""
+    for part in Path(name).parts:
+        is_latin = max(part) <= "\xff" and sys.platform != "win32" and not (folder / part).exists()
+        folder /= os.fsdecode(part.encode("latin-1")) if is_latin else part
+    return folder
+
+
+def in_unicode(name: str) -> str:
+    """A file's name as TOML can hold it: one that is not UTF-8 on the disk is written as if it were Latin-1."""
+    parts = name.split("/")
+    return "/".join(os.fsencode(part).decode("latin-1") if _RAW_BYTE.search(part) else part for part in parts)
 
 
 def _listed(value: object) -> object:

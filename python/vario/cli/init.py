@@ -9,7 +9,12 @@ from vario.cli.options import Quiet
 
 
 def init(
-    data: Annotated[Path, typer.Argument(metavar="DATA", help="A table of samples.", show_default=False)],
+    data: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="DATA...", help="A file of samples, or assay, collar and survey tables.", show_default=False
+        ),
+    ],
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="CONFIG", help="The config to write; by default DATA's name, here."),
@@ -27,7 +32,7 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Replace an existing config.")] = False,
     quiet: Quiet = False,
 ) -> None:
-    """Write a config that runs as it is, with columns, lags and directions chosen from the data."""
+    """Write a config that runs as it is, with its columns chosen from the data."""
     from vario.base.errors import collecting_warnings
     from vario.cli.console import print_warnings
     from vario.commands.init import init as write_starter

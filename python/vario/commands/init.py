@@ -1,14 +1,18 @@
 """A first config for a table of samples."""
 
 import json
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vario.base.errors import InputError
+from vario.base.errors import InputError, warn
 from vario.base.text import Section, printable, shell_word
 from vario.formats.output import PathLike, write_files
+
+FEWEST_SAMPLES = 30
+"""With fewer, a lag seldom has the pairs that a fit asks for."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,41 +29,81 @@ class Starter:
 
 
 def init(
-    data: PathLike, config: PathLike | None = None, *, settings: Mapping[str, Any] | None = None, force: bool = False
+    data: PathLike | Sequence[PathLike],
+    config: PathLike | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    force: bool = False,
 ) -> Starter:
-    """Writes a commented config for a table of samples, with a JSON Schema for editors beside it.
+    """Writes a commented config for a file of samples, with a JSON Schema for editors beside it.
 
-    `config` is by default the table's name with `.toml`, in the current folder; only `force` replaces an existing
-    one. `settings` are keys of `[data]` that are not to be chosen, such as `{"variables": ["zinc"]}`.
+    Parameters
+    ----------
+    data
+        A table, a raster or a layer of points. For drillholes, a list of the assay, collar and survey tables in any
+        order, or one workbook that has them as sheets.
+    config
+        The file to write. By default it has the name of the samples' file with `.toml`, in the current folder.
+    settings
+        Keys of `[data]` that are not to be chosen, such as `{"variables": ["zinc"]}`; by default none.
+    force
+        Whether to replace an existing config; by default that is an error.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> folder = Path(tempfile.mkdtemp())
+    >>> rows = [f"{n * 37 % 101},{n * 53 % 97},{n % 7 / 2}" for n in range(60)]
+    >>> _ = (folder / "soil.csv").write_text("\\n".join(["Easting,Northing,zinc", *rows]))
+    >>> init(folder / "soil.csv", folder / "soil.toml").choices[0]
+    "The coordinates are 'Easting' and 'Northing'."
     """
     # Imported here, so that work on arrays does not wait for the config machinery.
+    from vario.config.editors import SCHEMA_FILE, json_schema
+
+    files = [Path(data)] if isinstance(data, str | os.PathLike) else list(map(Path, data))
+    starter, text, inputs = starter_for(files, None if config is None else Path(config), settings)
+    if not force and starter.path.is_file():
+        raise InputError(f"{starter.path} exists; name another config with -o, or replace it with --force")
+    schema = json.dumps(json_schema(), indent=1)
+    write_files({starter.path: text, starter.path.parent / SCHEMA_FILE: schema}, inputs=inputs)
+    return starter
+
+
+def starter_for(
+    files: Sequence[Path], path: Path | None, settings: Mapping[str, Any] | None
+) -> tuple[Starter, str, list[Path]]:
+    """What `init` chooses, the text of its config, and the files that this names. Nothing is written."""
     from vario.auto.clusters import declustering_advice
     from vario.auto.columns import choose_columns
     from vario.auto.sampling import require_extent
     from vario.auto.starter_text import starter_text
-    from vario.config.editors import SCHEMA_FILE, json_schema
+    from vario.auto.tables import choose_hole_tables, choose_table
+    from vario.base.settings import in_unicode
     from vario.config.reading import parse_config
-    from vario.samples.loading import load_samples, open_data
+    from vario.samples.loading import open_data, read_columns, samples_from
     from vario.samples.preparation import in_data_units, transformed
 
-    given = parse_config({"data": {**(settings or {}), "file": Path(data)}}, Path())
+    if not files:
+        raise InputError("data is empty; give a file of samples")
+    given = parse_config({"data": {**(settings or {}), "file": files[0]}}, Path())
     assert given.data is not None
-    table = open_data(given.data)
-    path = Path(f"{Path(data).stem}.toml" if config is None else config)
-    if not force and path.is_file():
-        raise InputError(f"{path} exists; name another config with -o, or replace it with --force")
-    chosen, choices = choose_columns(table, given.data, treat_named=True)
-    raw = in_data_units(load_samples(table, chosen), chosen)
+    data, of_files = choose_hole_tables(given.data, files[1:])
+    table, data, of_layout = choose_table(data)
+    chosen, of_columns = choose_columns(table, data, treat_named=True)
+    table = table if chosen.subsample == data.subsample else open_data(chosen)
+    raw = in_data_units(samples_from(read_columns(table, chosen), chosen), chosen)
     samples = transformed(raw, chosen)
-    choices += declustering_advice(raw)
-    command = "fit"
+    choices, command = [*of_files, *of_layout, *of_columns, *declustering_advice(raw)], "fit"
     if samples.coords is not None:
         require_extent(samples.coords)
-    if samples.coords is not None or samples.grid is not None:
-        choices.append("The model, its axes and the lags are found from the samples on each run.")
-    else:
+    if samples.coords is None and samples.grid is None:
         command = "nugget"
         choices.append("There are no coordinates: `vario nugget` runs, and a fit needs data.collar and data.survey.")
-    text = starter_text(chosen, choices, path.parent)
-    write_files({path: text, path.parent / SCHEMA_FILE: json.dumps(json_schema(), indent=1)}, inputs=given.inputs())
-    return Starter(path, tuple(choices), command)
+    else:
+        choices.append("The model, its axes and the lags are found from the samples on each run.")
+        if (count := int(samples.has_value().sum())) < FEWEST_SAMPLES:
+            warn(f"there are only {count} samples, too few for a sound model, and `vario fit` may refuse; add more")
+    path = path or Path(f"{in_unicode(chosen.file.stem)}.toml")
+    inputs = given.model_copy(update={"data": chosen}).inputs()
+    return Starter(path, tuple(choices), command), starter_text(chosen, choices, path.parent), inputs

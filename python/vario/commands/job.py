@@ -9,6 +9,7 @@ from vario.base.arrays import Floats, Integers
 from vario.base.errors import InputError
 from vario.base.text import Section
 from vario.commands.distribution import add_distribution
+from vario.commands.globe import isotropic_model
 from vario.config.schema import Config
 from vario.model import Trend
 from vario.report.outcome import Outcome
@@ -70,11 +71,15 @@ class Job:
 
     def coordinates_of(self, rows: Integers) -> Floats:
         samples, grid = self.need_samples(), self.need_data().grid
-        return samples.located()[rows] if grid is None else cell_centres(grid.shape, grid.spacing, rows)
+        if grid is None:
+            return samples.located()[rows]
+        return cell_centres(grid.shape, grid.spacing, rows) + (grid.origin or 0.0)
 
     def take(self, samples: Samples) -> None:
         """Prepares the samples as the config says, and describes them in the outcome."""
         data = self.need_data()
+        if samples.has_chords:
+            self.choose([], model=isotropic_model(self.config))
         self.raw = in_data_units(samples, data)
         self.samples = transformed(self.raw, data)
         self.outcome.sections.insert(0, data_section(self.samples, data))

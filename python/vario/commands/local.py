@@ -10,6 +10,7 @@ from vario.base.errors import InputError
 from vario.base.text import brief
 from vario.commands.curves import directions_of
 from vario.commands.fit_options import fit_options
+from vario.commands.globe import without_direction
 from vario.commands.local_tables import places_of, prior_angles, stored_coefficients
 from vario.commands.running import Job
 from vario.commands.trend import remove_trend
@@ -79,7 +80,7 @@ def local_fit_of(job: Job) -> LocalFit:
         options |= {"radii": wanted.search.radii, "search_angles": wanted.search.angles}
     if wanted.prior is not None:
         options["prior"] = settings(wanted.prior, without=(*OtherTable.model_fields, "columns")) | {
-            "angles": prior_angles(wanted.prior, job.config.data, variograms.anchors)
+            "angles": prior_angles(job, wanted.prior, variograms.anchors)
         }
     return fit_local(
         variograms,
@@ -106,6 +107,8 @@ def _coords(samples: Samples) -> Floats:
 
 def _computed(job: Job) -> LocalVariograms:
     wanted, samples, variogram = _wanted(job), job.need_samples(), job.config.variogram
+    if samples.has_chords:
+        raise without_direction("local variograms")
     coords, bandwidth = _coords(samples), positive("local.bandwidth", wanted.bandwidth)
     if coords is not samples.coords:
         job.samples = replace(samples, coords=coords, axes=("depth",), holes=None, intervals=None)

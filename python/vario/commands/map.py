@@ -7,6 +7,7 @@ from vario.base.errors import InputError, warn
 from vario.base.text import Section, brief, listed
 from vario.commands.calc import add_scatter
 from vario.commands.curves import measure_options
+from vario.commands.globe import without_direction
 from vario.commands.running import Job
 from vario.commands.trend import remove_trend
 from vario.engine.geometry import nearest, principal_axes
@@ -69,6 +70,8 @@ def _bearing(axis: Floats) -> tuple[float, float]:
 def maps_of(job: Job) -> list[MapCells]:
     """A map for each variogram that the config asks for."""
     samples, wanted, data = job.need_samples(), job.config.map, job.config.data
+    if samples.has_chords:
+        raise without_direction("a variogram map")
     what = measure_options(job.config, samples)
     if data is not None and data.grid is not None:
         if wanted.cell is not None:

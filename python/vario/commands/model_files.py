@@ -14,7 +14,7 @@ def model_files(job: Job, model: Model, stem: str, cutoff: float | None = None) 
     standardized = job.config.variogram.standardize and job.samples is not None
     caps = tuple((cut.name, cut.cap) for cut in job.samples.cuts) if job.samples else ()
     known = replace(provenance_of(model), transform=transform, standardized=standardized, cutoff=cutoff, caps=caps)
-    model = described(model, known)
+    model = described(model, replace(known, projection=job.samples.projection if job.samples else None))
     if stem == "model":
         job.outcome.model = model
     return files_of(model, stem)

@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import Any
 
-from vario.auto.columns import choose_columns
 from vario.base.errors import collecting_warnings
 from vario.commands.groups import run_groups
 from vario.commands.job import Job, Work
+from vario.commands.reading import read_data
 from vario.config.schema import Config
 from vario.report.outcome import Outcome
-from vario.samples.loading import Columns, open_data, read_columns, samples_from
+from vario.samples.loading import samples_from
 
 __all__ = ["Job", "read_data", "run_command"]
 
@@ -28,15 +28,3 @@ def run_command(command: str | Work, config: Config, *, client: Any = None) -> O
         else:
             run_groups(work, job, read_data(job))
     return job.outcome
-
-
-def read_data(job: Job) -> Columns:
-    """Reads the file, finding any columns that the config leaves out."""
-    table = open_data(job.need_data())
-    model, variogram = job.config.model, job.config.variogram
-    # Thresholds, sills and relative measures are meant in the data's own units.
-    stated = job.config.indicator or variogram.statistic or variogram.measure != ["semivariogram"]
-    limited = model != type(model)(trend=model.trend, covariates=model.covariates)
-    data, notes = choose_columns(table, job.need_data(), own_units=bool(stated or limited))
-    job.choose(notes, data=data)
-    return read_columns(table, data, covariates=model.covariates, open_top=variogram.convention == "gslib")

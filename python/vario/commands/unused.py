@@ -80,8 +80,8 @@ def _of_samples(command: Command, config: Config) -> Iterator[Unused]:
         yield "data.domain", "without data.composite"
     if data.subsample is None and not data.despike:
         yield "data.seed", "without data.subsample or data.despike"
-    if data.survey is None:
-        yield "data.dip_positive", "without data.survey"
+    if data.collar is None:
+        yield "data.dip_positive", "without data.collar or data.survey"
     if data.grid is not None:
         yield "variogram.moments", "on a grid"
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from vario.base.runtime import DEFAULT_SEED
-from vario.base.settings import Column, File, OneOrMore, Settings
+from vario.base.settings import Column, File, Label, OneOrMore, Settings
 from vario.config.fields import Nugget, Parameter, Range, Sill, TrendOrder
 from vario.fitting.options import Method, Weight
 from vario.fitting.points import DEFAULT_MIN_PAIRS, DEFAULT_WEIGHTS
@@ -121,8 +121,8 @@ class Indicator(Settings):
     """An indicator is 1 where the value is at or below the threshold."""
     quantiles: Annotated[list[float], OneOrMore] | None = None
     """Thresholds as shares of the samples, between 0 and 1."""
-    categories: Annotated[list[float], OneOrMore] | None = None
-    """Numeric codes; an indicator is 1 where the value is the code."""
+    categories: Annotated[list[Label], OneOrMore] | None = None
+    """Codes or names; an indicator is 1 where the value is the category."""
     smoothness: Smoothness = Smoothness()
     """How strongly parameters are kept smooth across thresholds."""
     cross: bool = False

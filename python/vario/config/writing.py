@@ -8,6 +8,7 @@ from typing import Any
 import tomlkit
 from pydantic import BaseModel
 
+from vario.base.settings import in_unicode
 from vario.config.schema import Config
 from vario.samples.settings import HoleFile
 
@@ -79,4 +80,5 @@ def _text(value: Any, folder: Path) -> str:
             value = Path(os.path.relpath(value.resolve(), folder.resolve())).as_posix()
         except ValueError:  # on another drive
             value = value.resolve().as_posix()
+        value = in_unicode(value)
     return str(tomlkit.item(value).as_string())

@@ -37,7 +37,9 @@ class Raster(Source):
         self.path, self.where, self._draw = path, f"{path.name}, cell", options.draw
         self.names, self.axes = (*axes, *bands), tuple(range(len(axes)))
         self.shape, self.cells = tuple(shape), math.prod(shape)
-        self.grid = None if spacing is None else GridHint(self.shape, tuple(spacing))
+        if spacing is not None:
+            origin = tuple(float(axis[0]) for axis in self.places(np.zeros(1, dtype=np.int64)))
+            self.grid = GridHint(self.shape, tuple(spacing), origin)
 
     @abstractmethod
     def strip(self, band: int, first: int, end: int) -> Floats:

@@ -36,6 +36,9 @@ class GridHint:
 
     shape: tuple[int, ...]
     spacing: tuple[float, ...] | None = None
+    origin: tuple[float, ...] | None = None
+    """The centre of the first cell."""
+    is_from_title: bool = False
 
 
 _SIZE = r"([1-9]\d{0,8})"
@@ -52,7 +55,7 @@ def grid_in_title(title: str) -> GridHint | None:
     """Such as "Porosity (100x130x30)" or "nx = 50, ny = 40"."""
     for pattern in _SIZES_IN_TITLES:
         if sizes := re.search(pattern, title[:500], re.IGNORECASE | re.ASCII):
-            return GridHint(tuple(int(size) for size in sizes.groups() if size))
+            return GridHint(tuple(int(size) for size in sizes.groups() if size), is_from_title=True)
     return None
 
 

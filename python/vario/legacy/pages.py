@@ -38,11 +38,13 @@ def variogram_page(title: str, model: Model, curves: Sequence[tuple[Weighted, st
 def pdf(pages: Iterable[Page]) -> bytes:
     from matplotlib.backends.backend_pdf import PdfPages
 
+    from vario.plot.fonts import make_legible
     from vario.plot.style import rendered
 
     def save(buffer: io.BytesIO) -> None:
         with PdfPages(buffer, metadata={"CreationDate": None}) as document:
             for page in pages:
-                document.savefig(page())
+                make_legible(figure := page())
+                document.savefig(figure)
 
     return rendered(save)

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any, Literal
 
 from vario.base.errors import InputError, require_choice
+from vario.base.globe import Projection, projection_in
 from vario.model.trend import Trend, trend_in
 
 Transform = Literal["log", "normal_score"]
@@ -26,6 +27,8 @@ class Provenance:
     """Each variable that had a top cut, and its value in the data's units."""
     back_transformed_from: Transform | None = None
     """The model is in the data's units, and was made from one of values so transformed."""
+    projection: Projection | None = None
+    """What turned the samples' longitudes and latitudes into the metres of the ranges."""
 
     def as_json(self) -> dict[str, object]:
         keys: dict[str, object] = {
@@ -35,6 +38,7 @@ class Provenance:
             "standardized": self.standardized or None,
             "cutoff": self.cutoff,
             "trend": self.trend and self.trend.as_json(),
+            "projection": self.projection and self.projection.as_json(),
         }
         return {key: value for key, value in keys.items() if value is not None}
 
@@ -57,4 +61,5 @@ def provenance_in(stored: Mapping[str, Any]) -> Provenance:
         trend=trend_in(stored.get("trend"), len(stored["variables"])),
         caps=tuple(caps.items()),
         back_transformed_from=source,
+        projection=projection_in(stored.get("projection")),
     )

@@ -10,6 +10,7 @@ from vario.local.result import LocalFit
 from vario.local.variograms import LocalVariograms
 from vario.model import Model
 from vario.plot.drillholes import draw_intervals
+from vario.plot.fonts import make_legible
 from vario.plot.indicators import draw_shares
 from vario.plot.local import draw_overview, draw_spread
 from vario.plot.maps import draw_plan
@@ -51,4 +52,5 @@ def draw(result: object, given: Axes | None, **options: str) -> Axes:
             draw_plan(result, ax)
         case _:
             raise TypeError(f"{type(result).__name__} has no drawing")
+    make_legible(ax)
     return ax

@@ -11,6 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from vario.plot.fonts import make_legible
+
 POINTS = "#1f5fa8"
 MODEL = "#c8372d"
 GUIDE = "#6b7280"
@@ -82,6 +84,7 @@ def rendered(save: Callable[[io.BytesIO], object]) -> bytes:
 
 
 def png(figure: Figure) -> bytes:
+    make_legible(figure)
     figure.set_dpi(min(150.0, 4000 / max(figure.get_size_inches())))
     # `savefig` would draw the figure twice.
     return rendered(FigureCanvasAgg(figure).print_png)

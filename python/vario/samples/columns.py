@@ -9,13 +9,16 @@ from vario.base.arrays import Flags, Floats, in_precision_of
 from vario.base.errors import InputError, located, warn
 from vario.formats.labels import Labels
 from vario.formats.table import Cells, TableFile
+from vario.samples.categories import category_codes, has_names
 from vario.samples.hole_tables import HoleTables, read_hole_tables
-from vario.samples.keys import check_keys
+from vario.samples.keys import check_categories, check_keys
 from vario.samples.missing import HUGE, warn_of_missing_codes
 from vario.samples.settings import Data, Trim
 
 Key = str | int
 """A column's name, or its number from 1."""
+_NO_CATEGORY = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL"}
+"""These mean missing, unless they are asked for as categories."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,10 @@ class Columns:
     placed: Flags
     """The rows that lack no coordinate."""
     hole_tables: HoleTables | None
+    is_categorical: bool
+    """Whether the variables hold codes, which have no mean."""
+    categories: Mapping[str, float] | None
+    """If they hold names, the code that each category has been given."""
 
     def numbers(self, key: Key | None) -> Floats | None:
         return None if key is None else self.cells.numbers[self.table.column(key)]
@@ -39,9 +46,18 @@ class Columns:
         return None if key is None else self.cells.labels[self.table.column(key)]
 
 
-def read_columns(table: TableFile, data: Data, *, covariates: Sequence[Key] = (), open_top: bool = False) -> Columns:
+def read_columns(
+    table: TableFile,
+    data: Data,
+    *,
+    covariates: Sequence[Key] = (),
+    categories: Sequence[str | float] = (),
+    open_top: bool = False,
+) -> Columns:
     """`data` must name its columns. With `open_top`, a value at `trim.max` is missing too, as in GSLIB."""
     check_keys(data)
+    check_categories(data, categories)
+    are_names = has_names(categories)
 
     def indices(setting: str, *keys: Key | None) -> list[int]:
         with located(setting):
@@ -50,18 +66,24 @@ def read_columns(table: TableFile, data: Data, *, covariates: Sequence[Key] = ()
     variables = indices("data.variables", *data.variables or ())
     in_trend = indices("model.covariates", *covariates)
     axes = indices("data.coordinates", *(key or None for key in data.coordinates or ()))
-    numbers = [*variables, *in_trend, *axes]
+    numbers = [*([] if are_names else variables), *in_trend, *axes]
     numbers += indices("data.from", data.from_) + indices("data.to", data.to) + indices("data.weights", data.weights)
     labels = indices("data.where", *(where_key(table, key) for key in data.where))
     for setting in ("hole", "group_by", "domain"):
         labels += indices(f"data.{setting}", getattr(data, setting))
-    cells = table.read(set(numbers), set(labels))
+    cells = table.read(set(numbers), {*labels, *(variables if are_names else [])})
 
     wanted = ~_excluded(cells, data.exclude)
-    values = {at: _measured(table.names[at], cells.numbers[at], data.trim, open_top) for at in variables}
+    values, codes = {}, None
+    for at in variables:
+        if are_names:
+            values[at], codes = category_codes(table.names[at], cells.labels[at], categories)
+            values[at][cells.labels[at].matching([*data.missing, *_NO_CATEGORY - codes.keys()])] = np.nan
+        else:
+            values[at] = _measured(table.names[at], cells.numbers[at], data.trim, open_top)
     trend = {at: _measured(table.names[at], cells.numbers[at], None, False) for at in in_trend}
     placed = _placed([cells.numbers[at] for at in axes], cells.rows)
-    return Columns(table, cells, values, trend, wanted, placed, read_hole_tables(data))
+    return Columns(table, cells, values, trend, wanted, placed, read_hole_tables(data), bool(categories), codes)
 
 
 def where_key(table: TableFile, key: str) -> Key:

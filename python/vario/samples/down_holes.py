@@ -35,11 +35,13 @@ def along_holes(samples: Samples, columns: Columns, data: Data, keep: Flags) -> 
     intervals = _intervals(samples, columns, data, keep, domain)
     assert intervals.source_row is not None
     samples = _with_intervals(samples.take(intervals.source_row), intervals)
+    if columns.hole_tables is not None:
+        samples = replace(samples, projection=columns.hole_tables.projection)
     if data.composite is None:
         return samples
     if data.group_by is not None and domain is not columns.labels(data.group_by):
         raise InputError("composites must follow data.group_by, so data.domain has to be that column; drop it")
-    return _composited(samples, intervals, data.composite)
+    return _composited(samples, intervals, data.composite, columns.is_categorical)
 
 
 def _domain(columns: Columns, data: Data) -> Labels | None:
@@ -56,9 +58,10 @@ def _intervals(samples: Samples, columns: Columns, data: Data, keep: Flags, doma
         return intervals_from_points(holes, samples.located(), samples.values, domain=domains, faults=data.faults)
     if columns.hole_tables is None:
         coords = None if samples.coords is None else in_space(samples.coords)
-        return Intervals.from_arrays(
+        intervals = Intervals.from_arrays(
             holes, start[keep], end[keep], samples.values, coords=coords, domain=domains, faults=data.faults
         )
+        return _hung_from_collars(intervals)
     # Numbered keys, so that a variable called "to" or "domain" cannot be mistaken for one.
     numbered = {f"v{number}": column for number, column in enumerate(samples.values.values())}
     assay = {"hole": holes, "from": start[keep], "to": end[keep], **numbered}
@@ -72,6 +75,15 @@ def _intervals(samples: Samples, columns: Columns, data: Data, keep: Flags, doma
         faults=data.faults,
     )
     return intervals.with_values(dict(zip(samples.values, intervals.values.values(), strict=True)))
+
+
+def _hung_from_collars(intervals: Intervals) -> Intervals:
+    """Coordinates that stay the same all down the holes are those of their tops."""
+    follows = intervals.hole[1:] == intervals.hole[:-1]
+    if intervals.coords is None or not follows.any() or np.diff(intervals.coords, axis=0)[follows].any():
+        return intervals
+    warn("the coordinates do not change down the holes, which are taken as vertical; if they are not, give data.collar")
+    return replace(intervals, coords=intervals.coords - np.outer(intervals.depth, [0, 0, 1]))
 
 
 def _with_intervals(samples: Samples, intervals: Intervals) -> Samples:
@@ -88,11 +100,12 @@ def _with_intervals(samples: Samples, intervals: Intervals) -> Samples:
     )
 
 
-def _composited(samples: Samples, intervals: Intervals, length: float) -> Samples:
+def _composited(samples: Samples, intervals: Intervals, length: float, is_categorical: bool) -> Samples:
     pieces = cut(intervals, length)
-    values = {name: pieces.mean(column) for name, column in samples.values.items()}
+    combined = pieces.majority if is_categorical else pieces.mean
+    values = {name: combined(column) for name, column in samples.values.items()}
     covariates = {name: pieces.mean(column) for name, column in samples.covariates.items()}
     # A composite stays within one domain, so any of its samples gives its group.
-    composites = replace(samples.take(pieces.first_samples()), covariates=covariates, uncomposited=samples)
+    composites = replace(samples.take(pieces.first_samples()), covariates=covariates, parts=samples)
     composites = _with_intervals(composites, pieces.composites(values))
     return composites.select(composites.has_value())

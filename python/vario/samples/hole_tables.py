@@ -3,10 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from vario.base.arrays import Floats
 from vario.base.errors import InputError, located, require_choice
+from vario.base.globe import Projection
 from vario.formats.labels import Labels
 from vario.formats.table import TableFile
+from vario.samples.degrees import LATITUDE, LONGITUDE, projected, warn_of_degrees
 from vario.samples.drillholes.columns import ALIASES, column_for
 from vario.samples.settings import Data, HoleFile
 from vario.samples.tables import open_other
@@ -23,6 +27,8 @@ class HoleTables:
 
     collar: Mapping[str, Labels | Floats]
     survey: Mapping[str, Labels | Floats] | None
+    projection: Projection | None
+    """What has turned the collars' degrees into metres."""
 
 
 def read_hole_tables(data: Data) -> HoleTables | None:
@@ -31,7 +37,16 @@ def read_hole_tables(data: Data) -> HoleTables | None:
     collar = _read(data.collar, data, "data.collar", COLLAR, ANGLES)
     if "dip" in collar and data.dip_positive is None:
         raise InputError('the dips of data.collar need data.dip_positive, "down" or "up"; add it')
-    return HoleTables(collar, None if data.survey is None else _read(data.survey, data, "data.survey", SURVEY))
+    survey = None if data.survey is None else _read(data.survey, data, "data.survey", SURVEY)
+    plan, file = np.column_stack([np.asarray(collar[axis]) for axis in "xy"]), data.collar.file.name
+    if not data.geographic:
+        if data.geographic is None:
+            warn_of_degrees(plan[np.isfinite(plan).all(axis=1)], [f"{axis} of {file}" for axis in "xy"])
+        return HoleTables(collar, survey, None)
+    plan, projection = projected(plan, ["x", "y"], lambda row: f"{file}, collar {row + 1}")
+    if projection.type == "chords":
+        raise InputError(f"the collars of {file} lie too far apart for one map; keep those of one region in it")
+    return HoleTables(collar | {"x": plan[:, 0], "y": plan[:, 1]}, survey, projection)
 
 
 def _read(
@@ -45,6 +60,12 @@ def _read(
         if role in given:
             with located(f"{section}.columns.{role}"):
                 return table.column(given[role])
+        if (
+            data.geographic
+            and role in ("x", "y")
+            and (at := table.find(*(LONGITUDE, LATITUDE)[role == "y"].split())) is not None
+        ):
+            return at
         as_in_assays = table.find(data.hole) if role == "hole" and isinstance(data.hole, str) else None
         return column_for(role, table.names) if as_in_assays is None else as_in_assays
 

@@ -1,6 +1,6 @@
 """From the columns of a file to `Samples`: filtered, placed and composited as `[data]` says."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +8,15 @@ import numpy as np
 from vario.base.arrays import Flags, Floats
 from vario.base.errors import InputError, suggestion, warn
 from vario.formats.table import TableFile
-from vario.samples.columns import Columns, Key, read_columns, where_key
+from vario.samples.columns import Columns, read_columns, where_key
 from vario.samples.down_holes import along_holes, with_holes
-from vario.samples.samples import Samples, warn_of_degrees
+from vario.samples.placing import placed
+from vario.samples.repeats import averaged, warn_of_repeats
+from vario.samples.samples import Samples
 from vario.samples.settings import Data, Grid
 from vario.samples.tables import open_data
 
-__all__ = ["Columns", "load_samples", "matching_rows", "open_data", "read_columns", "samples_from"]
-
-
-def load_samples(table: TableFile, data: Data, *, covariates: Sequence[Key] = (), open_top: bool = False) -> Samples:
-    return samples_from(read_columns(table, data, covariates=covariates, open_top=open_top), data)
+__all__ = ["Columns", "matching_rows", "open_data", "read_columns", "samples_from"]
 
 
 def samples_from(columns: Columns, data: Data) -> Samples:
@@ -26,12 +24,14 @@ def samples_from(columns: Columns, data: Data) -> Samples:
     keep = _kept_rows(columns, data)
     samples = _every_row(columns, data)
     if data.grid is not None:
-        return _on_grid(samples, data.grid, keep, columns.table.path.name)
+        return _on_grid(samples, data.grid, keep, columns.table)
     samples = with_holes(samples.select(keep), columns, data, keep)
+    samples = placed(samples, data, may_be_degrees=columns.table.geographic is not False)
     if data.from_ is not None or data.composite is not None:
-        samples = along_holes(samples, columns, data, keep)
-    warn_of_degrees(samples)
-    return samples
+        return along_holes(samples, columns, data, keep)
+    if data.repeated is None:
+        warn_of_repeats(samples)
+    return averaged(samples) if data.repeated == "average" else samples
 
 
 def _kept_rows(columns: Columns, data: Data) -> Flags:
@@ -74,6 +74,7 @@ def _every_row(columns: Columns, data: Data) -> Samples:
         weights=columns.numbers(data.weights),
         groups=columns.labels(data.group_by),
         covariates=_named(table, columns.covariates, columns.covariates),
+        categories=columns.categories,
         lines=cells.lines,
         source=cells.where,
     )
@@ -87,7 +88,11 @@ def _named(table: TableFile, chosen: Iterable[int], columns: Mapping[int, Floats
     return named
 
 
-def _on_grid(samples: Samples, grid: Grid, keep: Flags, file: str) -> Samples:
+def _on_grid(samples: Samples, grid: Grid, keep: Flags, table: TableFile) -> Samples:
+    file = table.path.name
+    if table.cells is not None and (table.grid is None or grid.shape[:2] != list(table.grid.shape[:2])):
+        found = "not all of one size in metres" if table.grid is None else " x ".join(map(str, table.grid.shape))
+        raise InputError(f"the cells of {file} are {found}; drop data.grid")
     size = int(np.prod(grid.shape, dtype=object))
     count, rest = divmod(len(samples), size)
     wanted = grid.realizations or range(1, count + 1)

@@ -1,6 +1,5 @@
 """The samples of one run."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from vario.base.arrays import Flags, Floats, Integers, any_value
-from vario.base.errors import InputError, warn
+from vario.base.errors import InputError
+from vario.base.globe import Projection
 from vario.base.text import Section, listed
 from vario.formats.labels import Labels
 from vario.model import TRANSFORMED
@@ -39,8 +39,10 @@ class Samples:
     """Where each sample is in its file, as `data.exclude` counts. A composite has the line of its top sample."""
     source: str = "row"
     """What goes before such a number in a message, such as "assay.csv, line"."""
-    uncomposited: "Samples | None" = None
-    """If these are composites, what they are made of."""
+    parts: "Samples | None" = None
+    """If these are composites, or the means of repeated stations, what they are made of."""
+    projection: Projection | None = None
+    """What has turned longitude and latitude into `coords`."""
     categories: Mapping[str, float] | None = None
     """If the variable holds names, the code of each category."""
     cuts: tuple[TopCut, ...] = ()
@@ -54,6 +56,11 @@ class Samples:
     @property
     def realizations(self) -> int:
         return len(self) // int(np.prod(self.grid)) if self.grid else 1
+
+    @property
+    def has_chords(self) -> bool:
+        """Whether they lie so far apart that their separations run through the globe, and have no direction."""
+        return self.projection is not None and self.projection.type == "chords"
 
     def select(self, keep: Flags) -> "Samples":
         """The rows that are kept; on a grid, the others become missing cells."""
@@ -82,17 +89,19 @@ class Samples:
         return any_value(self.values)
 
     def lines_of(self, sample: int) -> list[int]:
-        """What `data.exclude` must list to leave a sample out: its line, or those of all that a composite holds."""
-        parts = self.uncomposited
-        if parts is None or parts.intervals is None or parts.lines is None or self.intervals is None:
+        """What `data.exclude` must list to leave a sample out: its line, or those of all its parts."""
+        parts = self.parts
+        if parts is None or parts.lines is None:
             return [sample + 1 if self.lines is None else int(self.lines[sample])]
+        if parts.intervals is None or self.intervals is None:
+            return list(map(int, parts.lines[(parts.located() == self.located()[sample]).all(axis=1)]))
         return list(map(int, parts.lines[parts.intervals._within(self.intervals, sample)]))
 
     def place(self, sample: int) -> str:
         """Where a sample is, such as "assay.csv, line 17" or "assay.csv, lines 17 and 18 (hole B1, 20 to 24)"."""
         lines = self.lines_of(sample)
         place = f"{self.source}{'s' * (len(lines) > 1)} {listed([str(line) for line in lines])}"
-        if self.uncomposited is None or (composites := self.intervals) is None:
+        if self.parts is None or (composites := self.intervals) is None:
             return place
         return f"{place} (hole {composites.hole[sample]}, {composites.start[sample]:g} to {composites.end[sample]:g})"
 
@@ -110,17 +119,6 @@ class Samples:
         return {name: column.reshape(-1, *shape[::-1]).transpose(order) for name, column in self.values.items()}
 
 
-def warn_of_degrees(samples: Samples) -> None:
-    if samples.coords is None or len(samples.axes) < 2 or not len(samples):
-        return
-    named = [re.match(r"(lon|lng|lat)(g|gitude|itude)?(?![a-z])", name.strip().lower()) for name in samples.axes[:2]]
-    if all(named) and np.abs(samples.coords[:, :2]).max() <= 360:
-        warn(
-            f"{samples.axes[0]!r} and {samples.axes[1]!r} look like degrees, which are not distances; "
-            "project them first, to UTM for example"
-        )
-
-
 def data_section(samples: Samples, data: Data) -> Section:
     rows = []
     for name, column in samples.values.items():
@@ -136,6 +134,10 @@ def data_section(samples: Samples, data: Data) -> Section:
         notes.append(
             "; ".join(extents) + ("" if samples.holes is None else f"; holes: {len(np.unique(samples.holes)):,}") + "."
         )
+    if samples.projection is not None:
+        notes.append(f"Distances are {samples.projection}.")
+    if data.repeated == "average" and samples.parts is not None:
+        notes.append(f"These are the means, by location, of {len(samples.parts):,} rows.")
     if samples.grid:
         notes.append(f"A grid of {' x '.join(map(str, samples.grid))} cells; realizations: {samples.realizations}.")
     if data.composite is not None:

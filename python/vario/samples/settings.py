@@ -21,6 +21,8 @@ class Grid(Settings):
     """Cells along x, y and z. The file's rows run with x fastest, one realization after another."""
     spacing: Annotated[list[float], OneOrMore] = [1.0]
     """The cell size: one number, or one per axis."""
+    origin: Annotated[list[float], Field(min_length=1, max_length=3)] | None = None
+    """The centre of the first cell, from which a trend's coordinates follow; zero by default."""
     realizations: Annotated[list[Annotated[int, Field(ge=1)]], OneOrMore] | None = None
     """Which realizations to use, counted from 1; all by default."""
 
@@ -66,9 +68,13 @@ class HoleFile(OtherTable):
 
 class Data(Settings):
     file: File
-    """The samples or assays: CSV, TSV, Geo-EAS, a workbook or Parquet."""
+    """The samples or assays: CSV, TSV, Geo-EAS, a workbook, Parquet, a raster or a layer of points."""
     coordinates: Annotated[list[Column], OneOrMore, Field(min_length=1, max_length=3)] | None = None
     """East, north and up, or fewer: names or column numbers from 1, with 0 for an absent axis. Found if left out."""
+    geographic: bool | None = None
+    """The first two coordinates are longitude and latitude, and distances are in metres. `false` denies it."""
+    z_positive: Literal["up", "down"] | None = None
+    """Which way the third coordinate grows: "down" for a depth; up by default."""
     variables: Annotated[list[Column], OneOrMore, Field(min_length=1)] | None = None
     """The columns to model. Several make an LMC. The likeliest one is taken if left out."""
     separate: bool = False
@@ -93,6 +99,10 @@ class Data(Settings):
     """A column whose changes composites never cross; by default `group_by`, or the first column of `where`."""
     grid: Grid | None = None
     """The rows are the cells of a regular grid, and have no coordinates."""
+    matrix: bool = False
+    """The file is a plain matrix of cells, with north at the top."""
+    repeated: Literal["average", "keep"] | None = None
+    """What to do with rows at one location; by default they are kept, with a warning."""
     trim: Trim | None = None
     """Values below `min` or above `max` are missing."""
     where: dict[str, Annotated[list[Label], OneOrMore]] = {}
@@ -130,4 +140,4 @@ class Data(Settings):
     header_row: int | None = None
     """The line of the column names, or 0 if there is none; detected by default."""
     sheet: Column | None = None
-    """A workbook's sheet, by name or number."""
+    """A workbook's sheet or a GeoPackage's layer, by name or number; or the step in time of a NetCDF file."""

@@ -12,8 +12,14 @@ from vario.samples.settings import Data, OtherTable
 
 
 def open_data(data: Data) -> TableFile:
-    limits = {"below_detection": data.below_detection, "above_detection": data.above_detection}
-    return open_table(data.file, replace(read_options(data, "data"), **limits))  # type: ignore[arg-type]
+    options = replace(
+        read_options(data, "data"),
+        below_detection=data.below_detection,
+        above_detection=data.above_detection,
+        matrix=data.matrix,
+        draw=(data.subsample, data.seed) if data.subsample and data.grid is None else None,
+    )
+    return open_table(data.file, options)
 
 
 def read_options(keys: Data | OtherTable, section: str) -> ReadOptions:

@@ -1,0 +1,126 @@
+"""Which two columns are east and north: a pair of one family, judged by their names and their numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from itertools import product
+
+import numpy as np
+
+from vario.auto.glance import Glance
+from vario.auto.names import AxisName, axis_names, head, is_bookkeeping
+from vario.auto.values import is_row_number, skewness
+from vario.base.globe import are_degrees
+from vario.samples.degrees import look_like_degrees
+
+# A pair's doubt is the sum of those that apply, and the least doubtful pair is taken.
+_OTHER_CASE = 0.25
+_OTHER_FILLERS = 1.0
+_UNKNOWN_WORDS = 2.0
+_OF_COLLAR = 2.5
+"""The samples' own position may stand beside it."""
+_IN_DEGREES = 3.0
+_TWO_FAMILIES = 3.5
+_UNNAMED_DEGREES = 4.0
+_UNLIKE_NUMBERS = 5.0
+_MANY_GAPS = 6.0
+
+_MOST_ELONGATION = 30.0
+"""Few surveys are so much longer than wide, while a grade and a coordinate mostly differ by more."""
+_SLIP_OF_THE_PEN = 0.8
+
+
+@dataclass(frozen=True, order=True)
+class Plan:
+    doubt: float
+    x: int
+    y: int
+    in_degrees: bool = False
+    family: str = ""
+    """What their names say beside the axis."""
+
+
+def named_pairs(glance: Glance, free: Sequence[int]) -> list[Plan]:
+    """The likeliest first."""
+    readings = [(at, reading) for at in free for reading in axis_names(glance.names[at])]
+    easts, norths = ([(at, reading) for at, reading in readings if reading.axis == axis] for axis in "xy")
+    plans = [_plan(glance, *east, *north) for east, north in product(easts, norths) if east[0] != north[0]]
+    best: dict[tuple[int, int], Plan] = {}
+    for plan in sorted(filter(None, plans)):
+        best.setdefault((plan.x, plan.y), plan)
+    return list(best.values())
+
+
+def lone_axis(glance: Glance, free: Sequence[int]) -> tuple[int, str] | None:
+    """A column that is plainly named east or north, and which of the two it is."""
+    found = [
+        (is_row_number(glance.readable(at)), reading.kind == "letter", reading.axis, at)
+        for at in free
+        for reading in axis_names(glance.names[at])
+        if reading.is_plain and reading.axis != "z" and _extent(glance, at) > 0
+    ]
+    return (min(found)[-1], min(found)[-2]) if found else None
+
+
+def partner_of(glance: Glance, lone: int, axis: str, free: Sequence[int]) -> int | None:
+    """The other coordinate under an unknown name: one misspelt, or a neighbour with numbers of the same kind."""
+    usual = ("northing", "north", "latitude") if axis == "x" else ("easting", "east", "longitude")
+    others = [at for at in free if at != lone and not is_row_number(glance.readable(at))]
+    for at in others:
+        if any(
+            SequenceMatcher(None, "".join(head(glance.names[at])), name).ratio() >= _SLIP_OF_THE_PEN for name in usual
+        ):
+            return at
+    if is_row_number(glance.column(lone)):
+        return None
+    for at in (lone + 1, lone - 1) if axis == "x" else (lone - 1, lone + 1):
+        if at in others and not is_bookkeeping(glance.names[at]) and are_alike(glance, lone, at):
+            return at
+    return None
+
+
+def are_alike(glance: Glance, first: int, second: int) -> bool:
+    """Whether two columns spread over lengths of one order, and evenly, as a survey does and a grade does not."""
+    shorter, longer = sorted(_extent(glance, at) for at in (first, second))
+    columns = (glance.readable(at) for at in (first, second))
+    return 0 < longer < _MOST_ELONGATION * shorter and all(abs(skewness(own[~np.isnan(own)])) < 1.5 for own in columns)
+
+
+def _plan(glance: Glance, x: int, east: AxisName, y: int, north: AxisName) -> Plan | None:
+    is_plain, kinds = east.is_plain and north.is_plain, {east.kind, north.kind}
+    if len(kinds) == 1 and east.rest == north.rest:
+        doubt = 0.0 if is_plain else _UNKNOWN_WORDS
+    elif is_plain and len(kinds) == 1:
+        doubt = _OTHER_FILLERS
+    elif is_plain and "degrees" not in kinds and are_alike(glance, x, y):
+        doubt = _TWO_FAMILIES
+    else:
+        return None
+    eastings, northings = glance.readable(x), glance.readable(y)
+    if not len(eastings) or not len(northings):  # the fault is reported if there is no other pair
+        return Plan(doubt + _MANY_GAPS, x, y, "degrees" in kinds, east.rest)
+    # Counts are coordinates only along a straight line.
+    for one, other in ((eastings, northings), (northings, eastings)):
+        if is_row_number(one) and np.diff(other, 2).round(6).any() and one.min() < len(one):
+            return None
+    placed = np.isfinite(eastings + northings)
+    eastings, northings = eastings[placed], northings[placed]
+    in_degrees = "degrees" in kinds and len(eastings) > 0 and are_degrees(*np.median([eastings, northings], axis=1))
+    findings = {
+        _OTHER_CASE: glance.names[x].isupper() != glance.names[y].isupper(),
+        _OF_COLLAR: "collar" in east.rest,
+        _IN_DEGREES: "degrees" in kinds,
+        _UNNAMED_DEGREES: "degrees" not in kinds and look_like_degrees(eastings, northings),
+        _UNLIKE_NUMBERS: not 1 / _MOST_ELONGATION
+        < (_extent(glance, x) or 1) / (_extent(glance, y) or 1)
+        < _MOST_ELONGATION,
+        _MANY_GAPS: 2 * len(eastings) < len(placed),
+    }
+    return Plan(doubt + sum(weight for weight, found in findings.items() if found), x, y, in_degrees, east.rest)
+
+
+def _extent(glance: Glance, at: int) -> float:
+    """Without the few most extreme, which may be slips."""
+    column = glance.readable(at)
+    present = column[np.isfinite(column)]
+    return float(np.ptp(np.quantile(present, [0.02, 0.98]))) if len(present) else 0.0
