@@ -6,8 +6,8 @@ from typing import Any
 
 from vario.base.errors import InputError, require_choice, warn
 from vario.base.text import listed
-from vario.export.geometry import Dimensions, require_model
-from vario.export.request import Request, warn_of_trend
+from vario.export.geometry import Dimensions, require_model, require_space
+from vario.export.request import Request, warn_of_projection, warn_of_trend
 from vario.export.targets import TARGETS
 from vario.model import TRANSFORMED, Model, marginal, provenance_of
 
@@ -28,6 +28,8 @@ def export_model(
     dimensions
         2, or by default 3: the number of coordinates that GSTools, gstlearn, PyKrige or gstat will be given.
 
+    Examples
+    --------
     >>> print(export_model(Model(nugget=0.5), to="gstat").splitlines()[-1])
     model <- vgm(0.5, "Nug", 0)
     """
@@ -43,6 +45,7 @@ def export_groups(
     target = TARGETS[to]
     for one in models:
         require_model(one)
+        require_space(one, dimensions)
         if variable is not None:
             require_choice("the variable", variable, one.variables)
     if len(models) > 1 and not target.several:
@@ -57,6 +60,8 @@ def export_groups(
         _warn_of_transform(one, to)
         if not target.drift:
             warn_of_trend(one, "krige with those drift terms, or take the trend off the data first")
+        if not target.source:
+            warn_of_projection(one)
     return text
 
 

@@ -10,7 +10,7 @@ from vario.base.arrays import Floats
 from vario.base.errors import InputError
 from vario.base.text import listed
 from vario.engine.geometry import principal_axes
-from vario.model import Model, Structure
+from vario.model import Model, Structure, provenance_of
 from vario.model.ellipsoids import shared_axes
 
 Dimensions = Literal[2, 3]
@@ -21,6 +21,14 @@ FAR = 1e15
 def require_model(model: object) -> None:
     if not isinstance(model, Model):
         raise InputError(f"the model is {model!r:.60}; give a vario.Model, such as `fit.model` or `load_model(path)`")
+
+
+def require_space(model: Model, dimensions: int) -> None:
+    projection = provenance_of(model).projection
+    if dimensions == 2 and projection and projection.type == "chords":
+        raise InputError(
+            "the ranges are chords through the globe, which two dimensions cannot hold; export it in three"
+        )
 
 
 def require_types(model: Model, target: str, types: Collection[str]) -> None:
@@ -69,6 +77,7 @@ def ellipsoid(structure: Structure, dimensions: int = 3) -> tuple[Floats, Floats
 
 def shared_ellipsoid(model: Model, target: str, dimensions: int) -> tuple[list[float], Floats, Floats]:
     """For programs with one anisotropy: each structure's range on the first axis, the others' ratios, the rotation."""
+    require_space(model, dimensions)
     if not model.structures:
         return [], *_as_ratios(*ellipsoid(Structure("spherical", contribution=0, ranges=1), dimensions))
     shapes = [ellipsoid(structure, dimensions) for structure in model.structures]

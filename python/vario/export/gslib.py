@@ -69,7 +69,8 @@ def sisim_text(request: Request) -> str:
 
 def _block(model: Model) -> str:
     block = model_block(model)
-    return _named(block, subject(model)) if provenance_of(model).back_transformed_from else block
+    provenance = provenance_of(model)
+    return _named(block, subject(model)) if provenance.back_transformed_from or provenance.projection else block
 
 
 def _named(block: str, name: str) -> str:

@@ -7,9 +7,9 @@ import numpy as np
 
 from vario.base.errors import InputError
 from vario.export.drift import is_complete
-from vario.export.geometry import Dimensions, ellipsoid, require_model, scale_factor, turns_xyz
+from vario.export.geometry import Dimensions, ellipsoid, require_model, require_space, scale_factor, turns_xyz
 from vario.export.python_source import heading, keywords, library
-from vario.export.request import Request, warn_of_trend
+from vario.export.request import Request, warn_of_projection, warn_of_trend
 from vario.model import Model, provenance_of
 from vario.model.ellipsoids import degrees
 
@@ -19,10 +19,26 @@ _RENAMED = {"sine_cardinal": "SINCARD", "hole_effect": "COSINUS"}
 def to_gstlearn(model: Model, *, dimensions: Dimensions = 3) -> Any:
     """The model as a `gstlearn.Model`, with the variables in the order of `model.variables`.
 
-    It also sets gstlearn's default space to `dimensions`, without which gstlearn krigs only in two.
+    It also sets gstlearn's default space to `dimensions`, without which gstlearn krigs only in two. A trend
+    becomes its drift.
+
+    Parameters
+    ----------
+    model
+        Of one variable, or an LMC.
+    dimensions
+        2, or by default 3: how many coordinates the samples have. A dip or a tilt needs 3.
+
+    Examples
+    --------
+    >>> from vario import Structure
+    >>> model = Model(nugget=0.25, structures=[Structure("spherical", contribution=0.75, ranges=[90, 45])])
+    >>> to_gstlearn(model, dimensions=2).getTotalSill(0, 0)
+    1.0
     """
     gl = library("gstlearn")
     terms = _terms(model, dimensions)
+    warn_of_projection(model)
     gl.defineDefaultSpace(gl.ESpaceType.RN, dimensions)
     made = gl.Model.create(gl.CovContext(len(model.variables), dimensions))
     for name, sills, shape in terms:
@@ -60,6 +76,7 @@ def _drift(model: Model, dimensions: Dimensions) -> tuple[int, int] | None:
 
 def _terms(model: Model, dimensions: Dimensions) -> list[tuple[str, Any, dict[str, Any]]]:
     require_model(model)
+    require_space(model, dimensions)
     terms: list[tuple[str, Any, dict[str, Any]]] = [("NUGGET", model.nugget.tolist(), {})]
     # It loses a power structure to rounding if that is zonal, or if any structure is added after it.
     powers = [structure for structure in model.structures if structure.type == "power"]

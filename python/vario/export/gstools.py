@@ -14,7 +14,7 @@ from vario.export.geometry import (
     turns_xyz,
 )
 from vario.export.python_source import heading, keywords, library
-from vario.export.request import Request, warn_of_trend
+from vario.export.request import Request, warn_of_projection, warn_of_trend
 from vario.model import Model, provenance_of
 
 _CLASSES = {
@@ -30,9 +30,25 @@ _LEAST_ORDER = 0.2
 
 
 def to_gstools(model: Model, *, dimensions: Dimensions = 3) -> Any:
-    """The model as a `gstools.CovModel`. Nested structures need GSTools 1.7."""
+    """The model as a `gstools.CovModel`. Nested structures need GSTools 1.7.
+
+    Parameters
+    ----------
+    model
+        Of one variable, with the same anisotropy in all structures, and no power or hole effect.
+    dimensions
+        2, or by default 3: how many coordinates the samples have. A dip or a tilt needs 3.
+
+    Examples
+    --------
+    >>> from vario import Structure
+    >>> model = Model(nugget=0.25, structures=[Structure("spherical", contribution=0.75, ranges=[90, 45])])
+    >>> float(to_gstools(model, dimensions=2).len_scale)
+    90.0
+    """
     first, *others = (getattr(library("gstools"), name)(**arguments) for name, arguments in _terms(model, dimensions))
     warn_of_trend(model, "give `gs.krige.Universal` those drift terms")
+    warn_of_projection(model)
     return sum(others, first)
 
 

@@ -10,7 +10,7 @@ from vario.base.arrays import Floats
 from vario.export.drift import is_complete
 from vario.export.geometry import Dimensions, require_one_variable, scale_factor, shared_ellipsoid, turns_xyz
 from vario.export.python_source import heading
-from vario.export.request import Request, warn_of_trend
+from vario.export.request import Request, warn_of_projection, warn_of_trend
 from vario.model import Model, Structure, provenance_of
 from vario.model.ellipsoids import degrees
 
@@ -32,10 +32,25 @@ def to_pykrige(model: Model, *, dimensions: Dimensions = 3) -> dict[str, Any]:
     """Keyword arguments for `OrdinaryKriging3D` and `UniversalKriging3D`, or in two dimensions for their 2D kin.
 
     With a linear trend they include `drift_terms`, and suit only universal kriging.
+
+    Parameters
+    ----------
+    model
+        Of one variable, with the same anisotropy in all structures.
+    dimensions
+        2, or by default 3: how many coordinates the samples have. A dip or a tilt needs 3.
+
+    Examples
+    --------
+    >>> from vario import Structure
+    >>> model = Model(nugget=0.25, structures=[Structure("spherical", contribution=0.75, ranges=[90, 45])])
+    >>> to_pykrige(model, dimensions=2)["variogram_parameters"]
+    {'psill': 0.75, 'range': 90.0, 'nugget': 0.25}
     """
     arguments, along_first_axis = _arguments(model, dimensions)
     if arguments["variogram_model"] == "custom":
         arguments["variogram_function"] = partial(_custom, along_first_axis)
+    warn_of_projection(model)
     return arguments
 
 

@@ -36,6 +36,8 @@ def subject(model: Model) -> str:
         parts.append("standardized")
     if provenance.trend:
         parts.append(f"less {provenance.trend}")
+    if provenance.projection:
+        parts.append(f"in {provenance.projection}")
     return printable(", ".join(parts))
 
 
@@ -43,3 +45,9 @@ def warn_of_trend(model: Model, cure: str) -> None:
     """For a trend that the export cannot hold."""
     if trend := provenance_of(model).trend:
         warn(f"the model is of what is left by {trend}, which this export does not hold; {cure}")
+
+
+def warn_of_projection(model: Model) -> None:
+    """For an export that cannot hold it. With degrees as coordinates, every sample would lie within the range."""
+    if projection := provenance_of(model).projection:
+        warn(f"the ranges are {projection}; take the samples from degrees to `{projection.proj()}` before kriging")

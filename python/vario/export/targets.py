@@ -17,6 +17,8 @@ class Target(NamedTuple):
     """It takes several models at once: one per threshold, or per group."""
     drift: bool = False
     """The writer sees to a model's trend. Other targets leave it out, with a warning."""
+    source: bool = False
+    """It is a program's source, which defines `crs` for a model's projection. Other targets get a warning."""
 
 
 TARGETS = {
@@ -29,9 +31,9 @@ TARGETS = {
     "evo": Target("Evo", ".json", "evo.evo_text"),
     "datamine": Target("Datamine", ".csv", "datamine.datamine_text", several=True),
     "sgems": Target("SGeMS", ".xml", "sgems.sgems_text"),
-    "gstools": Target("GSTools", ".py", "gstools.gstools_source", drift=True),
-    "gstlearn": Target("gstlearn", ".py", "gstlearn.gstlearn_source", drift=True),
-    "pykrige": Target("PyKrige", ".py", "pykrige.pykrige_source", drift=True),
-    "gstat": Target("gstat", ".R", "gstat.gstat_source", drift=True),
+    "gstools": Target("GSTools", ".py", "gstools.gstools_source", drift=True, source=True),
+    "gstlearn": Target("gstlearn", ".py", "gstlearn.gstlearn_source", drift=True, source=True),
+    "pykrige": Target("PyKrige", ".py", "pykrige.pykrige_source", drift=True, source=True),
+    "gstat": Target("gstat", ".R", "gstat.gstat_source", drift=True, source=True),
     "csv": Target("CSV table", ".csv", "table.table_text", several=True),
 }

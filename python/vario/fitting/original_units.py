@@ -48,6 +48,8 @@ def original_units(model: Model, values: ArrayLike, *, weights: ArrayLike = None
     weights
         Declustering weights: one column, or one for each variable. By default the samples count equally.
 
+    Examples
+    --------
     >>> scores = Model(nugget=0.2, structures=[Structure("spherical", contribution=0.8, ranges=100)])
     >>> grades = np.exp(np.random.default_rng(1).normal(size=50_000))
     >>> raw = original_units(scores, grades)

@@ -36,6 +36,8 @@ def load_model(path: PathLike, *, number: int | None = None) -> Model:
         Which model to take from a file of several: Datamine's `VREFNUM`, or the place of a variogram among SGeMS's
         parameters, from 1. By default the file must hold just one.
 
+    Examples
+    --------
     >>> from tempfile import TemporaryDirectory
     >>> with TemporaryDirectory() as folder:
     ...     _ = (path := Path(folder, "old.csv")).write_text("VREFNUM,NUGGET,ST1\\n7,0.25,0\\n8,0.5,0\\n")

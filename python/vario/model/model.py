@@ -54,9 +54,25 @@ def three(values: ArrayLike, what: str, fill: float | None) -> tuple[float, floa
 class Structure(Result):
     """One nested structure.
 
-    `contribution` is its partial sill: a number, or a matrix for several variables. `ranges` are practical ranges
-    along the major, minor and vertical axes, `inf` for a zonal axis; the last given repeats. `angles` are azimuth,
-    dip and tilt. `exponent` belongs to power, stable and Matern structures.
+    Parameters
+    ----------
+    type
+        "spherical", "exponential", "gaussian", "cubic", "hole_effect", "sine_cardinal", "power", "stable" or "matern".
+    contribution
+        Its partial sill, in the values' units squared: a number, or a square matrix for several variables. That of a
+        power structure is its value at the ranges.
+    ranges
+        Practical ranges along the major, minor and vertical axes, in the units of the coordinates. The last one given
+        repeats, and `inf` makes an axis zonal.
+    angles
+        GSLIB's azimuth (clockwise from north), dip (negative downward) and tilt, in degrees. Those left out are 0.
+    exponent
+        Of a power or stable structure, or the order of a Matern one. The other types take none, which is the default.
+
+    Examples
+    --------
+    >>> Structure("spherical", contribution=0.8, ranges=[120, 60], angles=30)
+    0.8 spherical(120, 60, 60; 30, 0, 0)
     """
 
     type: StructureType
@@ -96,6 +112,18 @@ class Structure(Result):
 class Model(Result):
     """A nugget and nested structures. A model that is not licit cannot be made.
 
+    Parameters
+    ----------
+    nugget
+        In the values' units squared: a number, or a square matrix for several variables; 0 by default. The attribute
+        is always a matrix.
+    structures
+        The nested structures; by default none, which makes a pure nugget.
+    variables
+        A name for each row of the matrices; by default "z", or "z1", "z2" and so on.
+
+    Examples
+    --------
     >>> model = Model(nugget=0.25, structures=[Structure("spherical", contribution=0.5, ranges=10)])
     >>> model.gamma([[0, 0], [0, 5], [20, 0]]).tolist()
     [0.0, 0.59375, 0.75]
@@ -137,10 +165,21 @@ class Model(Result):
         return self._provenance.trend
 
     def gamma(self, lags: ArrayLike, *, tail: str | None = None, head: str | None = None) -> Floats:
-        """The variogram at lag vectors, given as rows of east, north, up (or fewer columns).
+        """The variogram at lag vectors: a value for each, or a matrix for several variables.
 
-        One value per row, or for several variables one matrix per row unless `tail` (and `head`) name a variogram.
-        A flat list of up to three numbers is one vector; for a list of distances, use `gamma_along`.
+        Parameters
+        ----------
+        lags
+            Rows of east, north and up, or fewer columns, in the units of the coordinates. A flat list of up to three
+            numbers is one vector; for a list of distances, use `gamma_along`.
+        tail, head
+            The variables of one variogram of an LMC; `head` is `tail` by default. By default all are given.
+
+        Examples
+        --------
+        >>> model = Model(structures=[Structure("spherical", contribution=1, ranges=[20, 10])])
+        >>> model.gamma([[0, 10], [10, 0]]).tolist()
+        [0.6875, 1.0]
         """
         vectors = as_floats(lags, "lags")
         if vectors.ndim == 0 or not 1 <= vectors.shape[-1] <= 3 or not np.isfinite(vectors).all():
@@ -187,7 +226,21 @@ class Model(Result):
         return self.gamma(lengths[..., None] * principal_axes([*angles, 0.0])[0], tail=tail, head=head)
 
     def covariance(self, lags: ArrayLike, *, tail: str | None = None, head: str | None = None) -> Floats:
-        """The sill less `gamma`."""
+        """The sill less `gamma`. A model with a power structure has none.
+
+        Parameters
+        ----------
+        lags
+            Rows of east, north and up, or fewer columns, in the units of the coordinates.
+        tail, head
+            The variables of one covariance of an LMC; `head` is `tail` by default. By default all are given.
+
+        Examples
+        --------
+        >>> model = Model(nugget=0.5, structures=[Structure("spherical", contribution=1, ranges=20)])
+        >>> model.covariance([[0], [10], [20]]).tolist()
+        [1.5, 0.3125, 0.0]
+        """
         entry = self._entry(tail, head)
         sill = self.sill if entry is None else self.sill[entry]
         if np.isinf(sill).any():
@@ -195,11 +248,23 @@ class Model(Result):
         return sill - self.gamma(lags, tail=tail, head=head)
 
     def save(self, path: PathLike) -> None:
-        """Writes `model.json` at full precision."""
+        """Writes the model as JSON at full precision, for `load_model` and `vario export`.
+
+        Parameters
+        ----------
+        path
+            The file, such as "model.json". One that exists is replaced.
+        """
         write_file(path, model_json(self))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The model along its principal axes."""
+        """Draws the model along its principal axes.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return upward.plot(self, ax)
 
     def __eq__(self, other: object) -> bool:

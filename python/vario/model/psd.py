@@ -26,6 +26,8 @@ def is_psd(matrix: ArrayLike, *, tolerance: float = core_models.PSD_TOLERANCE) -
     tolerance
         How far below zero such an eigenvalue may be; by default 1e-11, as for a `Model`.
 
+    Examples
+    --------
     >>> is_psd([[0, 0, 0], [0, 1, 2], [0, 2, 1]])
     False
     """
@@ -40,6 +42,8 @@ def nearest_psd(matrix: ArrayLike) -> Floats:
     matrix
         A square matrix.
 
+    Examples
+    --------
     >>> nearest_psd([[1, 3], [3, 1]]).round(9).tolist()
     [[2.0, 2.0], [2.0, 2.0]]
     """

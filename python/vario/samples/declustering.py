@@ -63,6 +63,8 @@ def decluster(coords: ArrayLike, values: ArrayLike, *, cell: float | Sequence[fl
         that moves the mean farthest, up to a little over the samples' spacing where they are sparse; such cells are
         square in plan, and as flat as the survey.
 
+    Examples
+    --------
     >>> decluster([0, 0, 0, 10, 20], [9, 8, 9, 1, 2], cell=5).round(2).tolist()
     [0.56, 0.56, 0.56, 1.67, 1.67]
     """

@@ -12,9 +12,19 @@ def normal_quantiles(probabilities: Floats) -> Floats:
 
 
 def normal_scores(values: ArrayLike, *, weights: ArrayLike = None) -> Floats:
-    """Standard normal scores. Equal values get the same score, that of the middle of their probability, so the
-    record order does not matter. `weights` decluster. Missing values stay missing.
+    """Standard normal scores.
 
+    Equal values get the same score, that of the middle of their probability, so the record order does not matter.
+
+    Parameters
+    ----------
+    values
+        One column. Missing values stay missing.
+    weights
+        Declustering weights, one for each value, such as those of `decluster`. By default the values count equally.
+
+    Examples
+    --------
     >>> normal_scores([1, 5, 5, 9]).round(2).tolist()
     [-1.15, 0.0, 0.0, 1.15]
     """
