@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUST := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -path '*/src/*' -name '*.rs')
 
-.PHONY: build demo test lint bench docs dist
+.PHONY: build demo test lint bench docs pictures dist
 
 build: .venv/built
 
@@ -24,8 +24,12 @@ lint: build .venv/lint
 bench: build .venv/bench
 	$(BIN)/python tests/bench/run.py $(ONLY)
 
-docs: build
+docs: build .venv/docs
 	$(BIN)/python tests/docs/config_page.py
+	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet --doctree-dir out/doctrees docs out/site
+	@echo "Open out/site/index.html"
+
+pictures: build
 	$(BIN)/python tests/docs/figures.py
 
 dist: .venv/ready
@@ -40,6 +44,6 @@ dist: .venv/ready
 	VIRTUAL_ENV=$(CURDIR)/.venv $(BIN)/maturin develop --release --quiet
 	touch $@
 
-.venv/test .venv/lint .venv/bench: .venv/ready pyproject.toml
+.venv/test .venv/lint .venv/bench .venv/docs: .venv/ready pyproject.toml
 	$(BIN)/pip install --quiet --group $(@F)
 	touch $@

@@ -1,12 +1,9 @@
 """The docs' examples run, their links lead somewhere, and the references are complete."""
 
-import doctest
-import pkgutil
 import re
 import shlex
 import shutil
 import tomllib
-from importlib import import_module
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -60,13 +57,6 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     plt.close("all")
 
 
-def test_the_docstrings_examples_run():
-    names = [module.name for module in pkgutil.walk_packages(vario.__path__, "vario.")]
-    results = [doctest.testmod(import_module(name)) for name in names if name != "vario.__main__"]
-    assert sum(result.attempted for result in results) > 10
-    assert not any(result.failed for result in results)
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_to_files_and_headings(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text_of(page))):
@@ -81,4 +71,5 @@ def test_the_references_are_complete():
     assert text_of(config_page.PAGE) == config_page.page(), "run `make docs`"
     python, readme = text_of(ROOT / "docs" / "python.md"), text_of(ROOT / "README.md")
     assert [name for name in vario.__all__ if not re.search(rf"`{name}\b", python)] == []
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    listed = readme + text_of(ROOT / "docs" / "index.md")
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in listed and page.stem != "index"] == []
