@@ -1,6 +1,9 @@
 """The public names. Adding one is a promise to keep it."""
 
+import inspect
+
 from vario.base.errors import InputError, VarioWarning
+from vario.base.options_help import spell_out_options
 from vario.commands.init import Starter, init
 from vario.commands.run import Run, run
 from vario.compositing_nugget import Nugget, nugget
@@ -93,3 +96,7 @@ __all__ = [
     "variogram_map",
     "variogram_map_grid",
 ]
+
+for _thing in [*map(globals().get, __all__), *vars(Direction).values()]:
+    if inspect.isfunction(_function := getattr(_thing, "__func__", _thing)) and _function.__name__[0] != "_":
+        spell_out_options(_function)

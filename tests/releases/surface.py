@@ -1,7 +1,7 @@
 """Everything that users' programs can rely on, a line each. Run it to record a release's `surface.txt`."""
 
 import inspect
-from typing import get_args, is_typeddict
+from typing import Unpack, get_args, get_origin
 
 import typer
 
@@ -11,11 +11,11 @@ from vario.config.editors import json_schema
 
 
 def arguments(name, function):
+    for annotation in inspect.get_annotations(function).values():
+        if get_origin(annotation) is Unpack:
+            yield from (f"python {name}({key}=)" for key in get_args(annotation)[0].__annotations__)
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
-        if parameter.kind is parameter.VAR_KEYWORD:
-            (options,) = filter(is_typeddict, get_args(parameter.annotation))
-            yield from (f"python {name}({key}=)" for key in options.__annotations__)
-        elif parameter.name != "self":
+        if parameter.name != "self" and parameter.kind is not parameter.VAR_KEYWORD:
             position = "" if parameter.kind is parameter.KEYWORD_ONLY else f"{place}: "
             yield f"python {name}({position}{parameter.name}{'' if parameter.default is parameter.empty else '='})"
 

@@ -8,11 +8,29 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A mistake in the input. The message names the place, what was found, and what to do."""
+    """A mistake in the input, and a `ValueError`. The message names the place, what was found, and what to do.
+
+    Examples
+    --------
+    >>> try:
+    ...     vario.Direction(dip=120)
+    ... except vario.InputError as error:
+    ...     print(error)
+    dip is 120; give -90 (down) to 90 (up)
+    """
 
 
 class VarioWarning(UserWarning):
-    """The result stands, but something about it needs a look."""
+    """The result stands, but something about it needs a look. Python's `warnings` filters apply.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always", category=vario.VarioWarning) as caught:
+    ...     curves = vario.experimental(range(9), range(9), lag=1, lags=2, subsample=5)
+    >>> print(caught[0].message)
+    the variograms use a random 5 of the 9 samples (seed 69069)
+    """
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)

@@ -2,8 +2,10 @@ from typing import Any
 
 import numpy as np
 
+from vario.base.notebook import Shown
 
-class Result:
+
+class Result(Shown):
     """Base of the frozen dataclasses that the API returns: their arrays are read-only, also after pickling."""
 
     def __post_init__(self) -> None:

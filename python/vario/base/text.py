@@ -5,6 +5,7 @@ import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 
 def brief(value: object, digits: int = 4) -> str:
@@ -56,10 +57,21 @@ class Section:
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         aligns = [str.rjust if numeric else str.ljust for numeric in self.numeric()]
         lines = ["  ".join(align(*cell) for align, *cell in zip(aligns, row, widths, strict=True)) for row in table]  # type: ignore[arg-type]
-        return "\n".join(
-            [printable(self.title), *(f"  {line}".rstrip() for line in [*lines, *map(printable, self.notes)])]
-        )
+        indented = [f"  {line}".rstrip() for line in [*lines, *map(printable, self.notes)]]
+        return Summary("\n".join([printable(self.title), *indented]), [self])
+
+
+class Summary(str):
+    """The text of some sections. It keeps them, so that a notebook can show as tables what a terminal shows."""
+
+    sections: Sequence[Section]
+
+    def __new__(cls, text: str, sections: Sequence[Section] = ()) -> Self:
+        summary = super().__new__(cls, text)
+        summary.sections = sections
+        return summary
 
 
 def joined(sections: Iterable[Section]) -> str:
-    return "\n\n".join(map(str, sections))
+    kept = list(sections)
+    return Summary("\n\n".join(map(str, kept)), kept)

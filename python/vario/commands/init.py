@@ -17,7 +17,20 @@ FEWEST_SAMPLES = 30
 
 @dataclass(frozen=True, repr=False)
 class Starter:
-    """The config that `init` wrote, and a sentence for each choice in it."""
+    """The config that `init` wrote.
+
+    Attributes
+    ----------
+    path
+        Where it is.
+    choices
+        A sentence for each choice made from the data.
+
+    Examples
+    --------
+    >>> vario.init("configs/data/oilsands.dat").path.name
+    'oilsands.toml'
+    """
 
     path: Path
     choices: tuple[str, ...]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vario.base.errors import InputError, collecting_warnings, located, require_choice, warn
+from vario.base.notebook import Shown
 from vario.base.runtime import running
 from vario.base.text import joined
 from vario.config.tables import COMMAND_TABLES, Command
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run:
+class Run(Shown):
     """What `run` found and wrote.
 
     Attributes

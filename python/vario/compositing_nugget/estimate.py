@@ -43,9 +43,34 @@ def nugget(
 ) -> Nugget:
     """The nugget and down-hole range that explain how the variance falls as samples are composited.
 
-    A plain array is one hole of equal samples, with NaN for gaps. `multiples` are the fewest and most samples in a
-    composite, and `length` that of a sample, by default the most frequent. `range` is searched unless given.
-    `start` (a guess of the range), `iterations` and `seed` steer the random search of `method="published"`.
+    Parameters
+    ----------
+    intervals_or_values
+        `Intervals`, or an array that is one hole of equal samples, with NaN for gaps.
+    variable
+        Which variable, if there are several.
+    type
+        Of the down-hole structure: "spherical" (the default) or "exponential".
+    multiples
+        The fewest and the most samples in a composite; (2, 25) by default.
+    range
+        The down-hole range, in the unit of the lengths; by default it is searched.
+    length
+        Of a sample; by default the most frequent, or 1 for an array.
+    method
+        "least_squares" (the default), or "published" for nuggcalc's random search.
+    start
+        The published method's first guess of the range; by default the longest composite.
+    iterations, seed
+        The number of the published method's trials, 2,000 by default, and their seed.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(1)
+    >>> smooth = np.convolve(rng.normal(size=20_000), np.full(20, 20**-0.5), "valid")
+    >>> noise = rng.normal(0, 0.5**0.5, len(smooth))  # with a variance of 0.5
+    >>> round(vario.nugget(smooth + noise).nugget, 1)
+    0.5
     """
     require_choice("type", type, SHAPES)
     require_choice("method", method, ("least_squares", "published"))

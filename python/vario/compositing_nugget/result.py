@@ -19,10 +19,42 @@ _COLUMNS = ("multiple", "length", "count", "variance", "fitted_variance", "impli
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Nugget(Result):
-    """A nugget plus one structure, which together have the samples' variance as their sill."""
+    """A nugget plus one down-hole structure, from `nugget`. Together they have the samples' variance as their sill.
+
+    Attributes
+    ----------
+    nugget
+        In the variable's unit squared, for samples of `length`.
+    range
+        Of the structure, in the unit of the lengths.
+    variance
+        Of the samples.
+    variable, type, method
+        The variable's name, the structure's type, and how it was fitted.
+    range_searched
+        False if the range was given.
+    length, samples
+        The length of a sample, and how many were used.
+    regularisation
+        How many samples of other lengths were composited or left out; None if all were of one length.
+    multiples
+        The numbers of samples in a composite that were used.
+    composite_counts, composite_variances
+        For each multiple, how many composites fit end to end, and their variance.
+    semivariogram, pairs
+        Down the holes, at one sample length, two, and on.
+    warnings
+        What needs a look.
+
+    Examples
+    --------
+    >>> smooth = np.convolve(np.random.default_rng(1).normal(size=5000), np.ones(20), "valid")
+    >>> found = vario.nugget(smooth, multiples=(2, 5), length=1.5)
+    >>> found.composite_lengths.tolist()
+    [3.0, 4.5, 6.0, 7.5]
+    """
 
     nugget: float
-    """In the variable's units squared, for samples of `length`."""
     range: float
     variance: float
     variable: str
@@ -32,13 +64,10 @@ class Nugget(Result):
     length: float
     samples: int
     regularisation: Regularisation | None
-    """None if the samples were all of one length."""
     multiples: Integers
     composite_counts: Integers
-    """How many composites of each multiple fit end to end."""
     composite_variances: Floats
     semivariogram: Floats
-    """Down the holes, at one sample length, two, and on."""
     pairs: Integers
     warnings: tuple[str, ...] = ()
 
@@ -50,14 +79,22 @@ class Nugget(Result):
 
     @property
     def composite_lengths(self) -> Floats:
+        """The length of a composite, for each multiple."""
         return self.multiples.astype(np.float64) * self.length
 
     @property
     def fitted_variances(self) -> Floats:
+        """The variance that the nugget and the structure predict, for each multiple."""
         return self.variance * self._dispersion.predicted(self.nugget / self.variance, self.range / self.length)
 
     def implied_nuggets(self, range: float | None = None) -> Floats:
-        """The nugget that each multiple gives by itself, with the fitted range or another."""
+        """The nugget that each multiple gives by itself. At the right range they are level.
+
+        Parameters
+        ----------
+        range
+            The range to assume; by default the fitted one.
+        """
         return self.variance * self._dispersion.implied_nuggets((range or self.range) / self.length)
 
     def _slope(self, range: float) -> float:
@@ -65,13 +102,25 @@ class Nugget(Result):
         return self.variance * self._dispersion.trend(range / self.length)[0] / self.length
 
     def gamma(self, distance: ArrayLike) -> Floats:
-        """The fitted semivariogram along the holes."""
+        """The fitted semivariogram along the holes.
+
+        Parameters
+        ----------
+        distance
+            One or several, in the unit of the lengths.
+        """
         distance = np.abs(as_floats(distance, "distance"))
         structure = (self.variance - self.nugget) * SHAPES[self.type](distance / self.range)
         return np.where(distance == 0, 0.0, self.nugget + structure)
 
     def save(self, path: PathLike) -> None:
-        """Writes `nugget.json`."""
+        """Writes a file like `nugget.json`.
+
+        Parameters
+        ----------
+        path
+            The file to write. One that exists is replaced.
+        """
         write_file(path, self._json())
 
     def _json(self) -> str:
@@ -103,7 +152,13 @@ class Nugget(Result):
         return "\n".join(lines)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The variances of the composites, measured and fitted."""
+        """Draws the variances of the composites, measured and fitted.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return upward.plot(self, ax)
 
     @property

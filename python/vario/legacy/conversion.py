@@ -32,7 +32,24 @@ _COMMENTS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Conversion:
-    """A config made from parameter files. `command` runs it, and `notes` name what it lacks or treats differently."""
+    """A config made from parameter files by `convert`.
+
+    Attributes
+    ----------
+    program
+        The program whose parameters were read.
+    command
+        The command of vario that runs the config.
+    notes
+        What the config lacks or treats differently.
+
+    Examples
+    --------
+    >>> conversion = vario.convert("configs/gamv.par")
+    >>> conversion.save("converted.toml")
+    >>> len(vario.run("converted.toml", command=conversion.command, plots=False).result)
+    3
+    """
 
     program: str
     command: str
@@ -43,7 +60,13 @@ class Conversion:
     _inputs: tuple[Path, ...]
 
     def toml(self, folder: PathLike = ".") -> str:
-        """The commented config, with paths that suit a file in `folder`."""
+        """The text of the commented config.
+
+        Parameters
+        ----------
+        folder
+            Its paths suit a file in this folder; by default the current one.
+        """
         from vario.config.writing import toml_text
 
         names = " and ".join(path.name for path in self._sources)
@@ -52,6 +75,13 @@ class Conversion:
         return toml_text(self._tables, Path(folder), _COMMENTS | {"": "\n".join(head)})
 
     def save(self, path: PathLike) -> None:
+        """Writes the config.
+
+        Parameters
+        ----------
+        path
+            The file to write. One that exists is replaced, unless it is an input.
+        """
         write_files({Path(path): self.toml(Path(path).parent)}, inputs=[*self._sources, *self._inputs])
 
     def __repr__(self) -> str:
@@ -59,10 +89,21 @@ class Conversion:
 
 
 def convert(*paths: PathLike, program: str | None = None) -> Conversion:
-    """The config for a parameter file of gamv, gamv2004, gam, varmap, vmodel, the varfit family, nuggcalc or globfit.
+    """The config for a parameter file of GSLIB or of the Centre for Computational Geostatistics.
 
-    Several paths are a varfit file and its gamv files, which merge into one config from samples to model. `program`
-    overrules the title; in a merge, that of the varfit file or of the gamv files, whichever kind it names.
+    Parameters
+    ----------
+    *paths
+        One file of gamv, gamv2004, gam, varmap, vmodel, the varfit family, nuggcalc or globfit. Or a varfit file and
+        its gamv files, which merge into one config from samples to model.
+    program
+        The program's name; by default it is recognised. In a merge, it names that of the varfit file or that of the
+        gamv files.
+
+    Examples
+    --------
+    >>> vario.convert("configs/gamv.par").command
+    'calc'
     """
     from vario.config.reading import parse_config
     from vario.legacy.merging import merged

@@ -46,7 +46,21 @@ def gamv2004_text(curves: Sequence[Curve], variables: Sequence[Sequence[int]] | 
 
 
 def save_gamv2004(curves: Sequence[Curve], path: PathLike) -> None:
-    """Writes curves as gamv2004 does, for varfit and the other programs that read its output."""
+    """Writes curves as gamv2004 does, for varfit and the other programs that read its output.
+
+    Parameters
+    ----------
+    curves
+        Experimental variograms, of measures that GSLIB has.
+    path
+        The file to write. One that exists is replaced.
+
+    Examples
+    --------
+    >>> vario.save_gamv2004(vario.experimental([0, 1, 2, 3], [1, 2, 4, 5], lag=1, lags=2), "gamv2004.out")
+    >>> vario.load_curves("gamv2004.out")[0].pairs.tolist()
+    [0, 3, 2]
+    """
     write_file(path, gamv2004_text(Curves(curves)))
 
 

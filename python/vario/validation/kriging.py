@@ -31,7 +31,25 @@ HONEST_FACTOR = 1.5
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossValidation(Result):
-    """Each tested sample's row, true value, kriging estimate and kriging variance."""
+    """What `cross_validate` found. The arrays have an entry per tested sample.
+
+    Attributes
+    ----------
+    variable
+        The variable's name.
+    rows
+        The samples' rows, counted from 0.
+    observed, estimate
+        Their true values, and those kriged from other samples.
+    variance
+        The kriging variances, in the variable's unit squared.
+
+    Examples
+    --------
+    >>> model = vario.Model(structures=[vario.Structure("power", contribution=1, ranges=1, exponent=1)])
+    >>> round(vario.cross_validate([0, 1, 2, 3], [1, 2, 5, 6], model).rmse, 6)
+    1.0
+    """
 
     variable: str
     rows: Integers
@@ -41,19 +59,27 @@ class CrossValidation(Result):
 
     @property
     def mean_error(self) -> float:
+        """The mean of estimate minus true value, in the variable's unit. It should be near 0."""
         return float(np.mean(self.estimate - self.observed))
 
     @property
     def rmse(self) -> float:
+        """The root mean squared error, in the variable's unit. The lower, the better the model predicts."""
         return float(np.sqrt(np.mean((self.estimate - self.observed) ** 2)))
 
     @property
     def mean_squared_z(self) -> float:
-        """Near 1 if the kriging variances are right; above it, the model promises too much."""
+        """Squared errors over kriging variances. Near 1 is right; above it, the model promises too much."""
         return float(np.mean((self.estimate - self.observed) ** 2 / self.variance))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """True values against their estimates."""
+        """Draws the true values against their estimates.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return upward.plot(self, ax)
 
     def __repr__(self) -> str:

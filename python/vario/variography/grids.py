@@ -60,13 +60,33 @@ def experimental_grid(
     threads: int | None = None,
     **what: Unpack[MeasureOptions],
 ) -> Curves:
-    """Variograms of a regular grid along whole-cell `steps` (by default each axis), for lags 0..`lags`.
+    """Experimental variograms of a regular grid.
 
-    `values` is an array indexed [x, y, z] (or fewer), or a mapping of names to such arrays; NaN is a missing cell.
-    With `realizations`, a first index counts them and each gets its own curves. `spacing` is the cell size: 1 by
-    default. An xarray array or dataset is read by the names of its dimensions, and its coordinates give the size.
+    Parameters
+    ----------
+    values
+        An array indexed [x, y, z], or fewer, or a mapping of names to such arrays. NaN is a missing cell. An xarray
+        array or dataset is read by the names of its dimensions.
+    lags
+        Lags run from 0 to this number of steps.
+    steps
+        For each direction, the whole cells that one lag moves along x, y and z; by default one along each axis.
+    spacing
+        The cell size: one number, or one per axis. By default it is 1, or what xarray's coordinates give.
+    realizations
+        Whether a first index counts realizations, each of which gets its own curves; false by default.
+    threads
+        How many threads compute; by default all cores. The results do not depend on it.
+    **what
+        What to measure.
 
-    >>> experimental_grid([[0, 1], [2, 3], [4, 5]], lags=1)[0].value.tolist()
+    Returns
+    -------
+    `Curves`, with a curve for each realization, variogram and step.
+
+    Examples
+    --------
+    >>> vario.experimental_grid([[0, 1], [2, 3], [4, 5]], lags=1)[0].value.tolist()
     [nan, 2.0]
     """
     values, spacing = plain_grids(values, spacing, realizations)

@@ -46,7 +46,13 @@ class MapCells(Result):
         ]
 
     def save(self, path: PathLike) -> None:
-        """Writes `map.csv`."""
+        """Writes a table like `map.csv`, with a row per cell.
+
+        Parameters
+        ----------
+        path
+            The file to write. One that exists is replaced.
+        """
         write_file(path, map_csv([self]))
 
 

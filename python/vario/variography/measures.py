@@ -74,8 +74,25 @@ DEFINITIONS: dict[Measure, Definition] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Statistic:
-    """One variogram to compute. `head` defaults to `tail`; the indicator measures need a `cutoff`, and for an
-    indicator cross variogram a `head_cutoff`."""
+    """One variogram to compute, for the option `statistics`. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    tail, head
+        The names of the variables at the start and the end of a separation. The head is the tail by default.
+    measure
+        As the option `measure` of `experimental`; "semivariogram" by default.
+    cutoff
+        The threshold of the measure "indicator", in the variable's unit, or the code of "categorical".
+    head_cutoff
+        That of the head, for an indicator cross variogram.
+
+    Examples
+    --------
+    >>> low = vario.Statistic(tail="Cu", measure="indicator", cutoff=2)
+    >>> vario.experimental([0, 1, 2], {"Cu": [1, 2, 4]}, lag=1, lags=1, statistics=[low])[0].value.tolist()
+    [nan, 0.25]
+    """
 
     tail: str
     head: str | None = None
@@ -85,21 +102,29 @@ class Statistic:
 
 
 class MeasureOptions(TypedDict, total=False):
-    """What to measure. By default it is the semivariogram of each variable and of each pair of them.
-
-    `thresholds`, `quantiles` or `categories` turn one variable into indicators, which get cross variograms only
-    with `cross=True`. `statistics` lists the variograms outright instead. `categories` are codes, names if the values
-    are names, or a mapping from names to the codes that the values hold.
-    """
+    """What to measure. By default it is the semivariogram of each variable and of each pair of them."""
 
     measure: Measure | Sequence[Measure]
+    """One or several of "semivariogram" (the default), "cross_semivariogram", "pseudo_cross_semivariogram",
+    "covariance", "inverted_covariance", "correlogram", "inverted_correlogram", "general_relative",
+    "pairwise_relative", "log_semivariogram", "madogram", "cressie_hawkins" and "dowd".
+    """
     cross: bool | None
+    """Whether each two get a cross variogram. By default variables do, and indicators do not."""
     thresholds: Sequence[float] | None
+    """Turn one variable into indicators, which are 1 at or below these values, in the variable's unit."""
     quantiles: Sequence[float] | None
+    """Thresholds as shares of the samples, between 0 and 1."""
     categories: Sequence[float | str] | Mapping[str, float] | None
+    """Turn one variable into an indicator per category: codes, names if the values are names, or a mapping from names
+    to the codes that the values hold.
+    """
     statistics: Sequence[Statistic] | None
+    """A `Statistic` for each variogram, in place of every combination of the variables and measures."""
     standardize: bool
+    """Whether to divide by the variance, or by the product of the two deviations; false by default."""
     convention: Convention
+    """"native" (the default), or "gslib" to count pairs and lags as gamv, gam and varmap do."""
 
 
 def statistics_of(variables: Mapping[str, Floats], options: MeasureOptions) -> list[Statistic]:

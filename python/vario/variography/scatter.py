@@ -24,9 +24,29 @@ MAX_PAIRS = 2_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cloud(Result):
-    """A random sample of pairs: the rows and values at their tails and heads, and their distances.
+    """A random sample of single pairs, from `cloud`. The arrays have an entry per pair.
 
-    `pairs` is how many there were to draw from, and `only_lag` the lag that they were limited to.
+    Attributes
+    ----------
+    variable
+        The variable's name.
+    tail_rows, head_rows
+        The rows of the two samples, counted from 0.
+    tail, head
+        Their values.
+    distance
+        Between them, in the coordinates' unit.
+    pairs
+        How many pairs there were to draw from.
+    only_lag
+        The lag that they were limited to, or None.
+
+    Examples
+    --------
+    >>> pairs = vario.cloud([0, 1, 2], [1, 2, 9], lag=1, lags=2)
+    >>> worst = pairs.value.argmax()
+    >>> sorted([int(pairs.tail_rows[worst]), int(pairs.head_rows[worst])])
+    [0, 2]
     """
 
     variable: str
@@ -44,7 +64,13 @@ class Cloud(Result):
         return 0.5 * (self.tail - self.head) ** 2
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The h-scatter plot of a single lag, and otherwise the variogram cloud."""
+        """Draws the h-scatter plot of a single lag, and otherwise the variogram cloud.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return upward.plot(self, ax)
 
     def __repr__(self) -> str:
@@ -67,9 +93,33 @@ def cloud(
     seed: int = DEFAULT_SEED,
     threads: int | None = None,
 ) -> Cloud:
-    """At most `limit` pairs, drawn evenly from all within the lags, or from lag number `only_lag`.
+    """Single pairs of samples, to find the outliers behind a variogram.
 
-    Memory follows `limit`, however many pairs there are. `edges`, `holes` and `depths` are as for `experimental`.
+    Parameters
+    ----------
+    coords
+        A row per sample: east, north, up, or fewer, all in one unit of length.
+    values
+        One column. NaN is missing.
+    lag, lags, edges
+        The lags, as for `experimental`. The pairs are drawn evenly from all within them.
+    direction
+        A `Direction`; by default every separation counts.
+    holes, depths
+        For a down-hole direction, as for `experimental`.
+    only_lag
+        Draw only from the lag of this number, for an h-scatter plot; by default from all.
+    limit
+        The most pairs kept; 20,000 by default. Memory follows it, however many pairs there are.
+    seed
+        Of the random draw.
+    threads
+        How many threads compute; by default all cores. The results do not depend on it.
+
+    Examples
+    --------
+    >>> vario.cloud([0, 1, 2, 3], [1, 2, 4, 5], lag=1, lags=2, only_lag=1)
+    Cloud(z: 3 of 3 pairs in lag 1)
     """
     places, columns = as_samples(coords, values)
     (chosen,) = completed_directions([direction] if direction else None, lag, lags, None, edges)

@@ -20,11 +20,23 @@ _Item = TypeVar("_Item")
 def load_curves(
     path: PathLike, *, numbers: Sequence[int] | None = None, directions: Sequence[Direction] | None = None
 ) -> Curves:
-    """Reads experimental points: a table with the columns tail, head, azimuth, dip, distance, value and pairs, or the
-    output of gamv, gam, vmodel, gamv2004, varcalc or varmodel.
+    """Reads experimental variograms from a file.
 
-    `numbers` chooses among the file's variograms, counting every direction of each, from 1. The output of gamv, gam
-    and vmodel holds no angles, so `directions` must list those of its parameter file.
+    Parameters
+    ----------
+    path
+        A table with the columns tail, head, azimuth, dip, distance, value and pairs, or the output of gamv, gam,
+        vmodel, gamv2004, varcalc or varmodel.
+    numbers
+        Which of its variograms, counting every direction of each, from 1; all by default.
+    directions
+        The output of gamv, gam and vmodel holds no angles, so give a `Direction` for each of its parameter file's.
+
+    Examples
+    --------
+    >>> vario.experimental([0, 1, 2, 3], [1, 2, 4, 5], lag=1, lags=2).save("points.csv")
+    >>> vario.load_curves("points.csv")[0]
+    Curve(semivariogram of z, omnidirectional, 5 pairs in 3 lags)
     """
     return curves_in(Path(path), ReadOptions(), numbers, directions)
 
