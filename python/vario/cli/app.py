@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from vario.cli import export, init, legacy
+from vario.cli import edit, export, init, legacy
 from vario.cli.options import ConfigFile, NoPlots, Out, Quiet, Scheduler, Threads
 from vario.config.tables import Command
 
@@ -47,6 +47,9 @@ def fit(
 ) -> None:
     """Fit a model: one variable, an LMC, or indicators."""
     _run("fit", config, out, no_plots, threads, quiet, scheduler)
+
+
+app.command()(edit.edit)
 
 
 @app.command()

@@ -14,6 +14,7 @@ from vario.base.errors import InputError, collecting_warnings, warn
 from vario.base.parallel import side_by_side
 from vario.commands.job import Job, Work
 from vario.commands.summary import Part, grouping, summarise
+from vario.config.edited import warn_of_strays
 from vario.report.outcome import Outcome
 from vario.samples.loading import Columns, matching_rows, samples_from
 from vario.samples.settings import Data
@@ -37,6 +38,7 @@ def run_groups(work: Work, job: Job, columns: Columns) -> None:
     chosen = selections(job.need_data(), columns)
     tasks = [partial(_run_part, work, job, columns, selection) for selection in chosen]
     parts = side_by_side(tasks, [selection.rows for selection in chosen], "Groups")
+    warn_of_strays(job.config.edited, [(selection.group, variable_names(selection, columns)) for selection in chosen])
     summarise(job.outcome, parts, job.need_data())
 
 
@@ -80,8 +82,12 @@ def job_for(selection: Selection, whole_job: Job, columns: Columns) -> Job:
     return job
 
 
+def variable_names(selection: Selection, columns: Columns) -> list[str]:
+    return [columns.table.names[columns.table.column(variable)] for variable in selection.variables]
+
+
 def _run_part(work: Work, whole_job: Job, columns: Columns, selection: Selection) -> Part:
-    names = ", ".join(columns.table.names[columns.table.column(variable)] for variable in selection.variables)
+    names = ", ".join(variable_names(selection, columns))
     with collecting_warnings() as warnings:
         try:
             job = job_for(selection, whole_job, columns)

@@ -9,15 +9,20 @@ from vario.model import Model, described, model_json, provenance_of
 
 
 def model_files(job: Job, model: Model, stem: str, cutoff: float | None = None) -> dict[str, str]:
+    model = as_written(job, model, cutoff)
+    if stem == "model":
+        job.outcome.model = model
+    return files_of(model, stem)
+
+
+def as_written(job: Job, model: Model, cutoff: float | None = None) -> Model:
+    """With what the job did to the values and the coordinates."""
     data = job.config.data
     transform = data.transform if data else None
     standardized = job.config.variogram.standardize and job.samples is not None
     caps = tuple((cut.name, cut.cap) for cut in job.samples.cuts) if job.samples else ()
     known = replace(provenance_of(model), transform=transform, standardized=standardized, cutoff=cutoff, caps=caps)
-    model = described(model, replace(known, projection=job.samples.projection if job.samples else None))
-    if stem == "model":
-        job.outcome.model = model
-    return files_of(model, stem)
+    return described(model, replace(known, projection=job.samples.projection if job.samples else None))
 
 
 def files_of(model: Model, stem: str) -> dict[str, str]:

@@ -37,7 +37,7 @@ def add_original_units(job: Job, found: Fitted) -> None:
     try:
         if lacking := [name for name in model.variables if name not in raw.values]:
             raise InputError(f"{listed(lacking)} is no column of the data")
-        raw = _as_modelled(raw, model, found)
+        raw = _as_modelled(raw, model, found.observed)
         points = replace(job, samples=raw).points()
         back = _back_transformed(model, raw, points)
     except InputError as error:
@@ -56,10 +56,16 @@ def add_original_units(job: Job, found: Fitted) -> None:
         _add_validation(job, back, points)
 
 
-def _as_modelled(raw: Samples, model: Model, found: Fitted) -> Samples:
+def in_original_units(job: Job, model: Model, observed: Samples) -> Model:
+    """The model alone, for one of the job's transformed values. `observed` is as in a `Fitted`."""
+    raw = _as_modelled(job.raw or job.need_samples(), model, observed)
+    return _back_transformed(model, raw, replace(job, samples=raw).points())
+
+
+def _as_modelled(raw: Samples, model: Model, kept: Samples | None) -> Samples:
     """The model's variables, without the values that its fit left out as blunders."""
     values = {name: raw.values[name] for name in model.variables}
-    if (kept := found.observed) is not None and len(kept) == len(raw) and not raw.grid:
+    if kept is not None and len(kept) == len(raw) and not raw.grid:
         values = {name: np.where(np.isnan(kept.values.get(name, 0.0)), np.nan, values[name]) for name in values}
     return replace(raw, values=values)
 

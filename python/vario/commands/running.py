@@ -7,6 +7,7 @@ from vario.base.errors import collecting_warnings
 from vario.commands.groups import run_groups
 from vario.commands.job import Job, Work
 from vario.commands.reading import read_data
+from vario.config.edited import warn_of_strays
 from vario.config.schema import Config
 from vario.report.outcome import Outcome
 from vario.samples.loading import samples_from
@@ -24,6 +25,7 @@ def run_command(command: str | Work, config: Config, *, client: Any = None) -> O
             work(job)
         elif config.data.group_by is None and not config.data.separate:
             job.take(samples_from(read_data(job), job.need_data()))
+            warn_of_strays(config.edited, [("", list(job.need_samples().values))])
             work(job)
         else:
             run_groups(work, job, read_data(job))

@@ -24,7 +24,11 @@ _WANTED = {
 
 
 def load_config(path: Path) -> Config:
-    text = read_text(path)
+    return config_from_text(read_text(path), path)
+
+
+def config_from_text(text: str, path: Path) -> Config:
+    """`path` is where the text is, or will be."""
     with located(path):
         try:
             plain = tomllib.loads(text + "\n")  # so that a mistake at the very end has a line number

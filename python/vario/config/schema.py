@@ -5,6 +5,7 @@ from typing import Any, Self
 from pydantic import BaseModel, model_validator
 
 from vario.base.settings import Settings
+from vario.config.edited import Edited
 from vario.config.local import Local
 from vario.config.model import FitTable, Indicator, ModelTable, NuggetTable, Validation
 from vario.config.variogram import Map, Scatter, Variogram
@@ -26,6 +27,8 @@ class Config(Settings):
     """If present, indicator variograms are computed and fitted."""
     validation: Validation = Validation()
     """Cross-validation of the fitted model."""
+    edited: list[Edited] = []
+    """Models that were made by hand, as `vario edit` saves them. Each takes the place of a fitted one."""
     map: Map = Map()
     """For `vario map`."""
     scatter: Scatter | None = None

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 Command = Literal["fit", "calc", "map", "nugget", "local"]
 COMMAND_TABLES: dict[Command, tuple[str, ...]] = {
-    "fit": ("data", "variogram", "model", "fit", "indicator", "validation"),
+    "fit": ("data", "variogram", "model", "fit", "indicator", "validation", "edited"),
     "calc": ("data", "variogram", "indicator", "scatter"),
     "map": ("data", "variogram", "indicator", "map", "scatter"),
     "nugget": ("data", "nugget"),

@@ -32,7 +32,7 @@ def config_text(config: Config, folder: Path, tables: Collection[str]) -> str:
     return toml_text({name: table for name, table in settings(config).items() if name in tables}, folder)
 
 
-def toml_text(plain: Mapping[str, Mapping[str, Any]], folder: Path, comments: Mapping[str, str] | None = None) -> str:
+def toml_text(plain: Mapping[str, Any], folder: Path, comments: Mapping[str, str] | None = None) -> str:
     """Tables as TOML, with paths relative to `folder`. `comments` go by dotted key; that of "" heads the file."""
     comments = comments or {}
     blocks = ["".join(f"# {line}".rstrip() + "\n" for line in _comment_lines(comments[""]))] if "" in comments else []
@@ -54,7 +54,8 @@ def toml_text(plain: Mapping[str, Mapping[str, Any]], folder: Path, comments: Ma
                 add(f"[[{name}.{key}]]", f"{name}.{key}", member)
 
     for name, table in plain.items():
-        add(f"[{name}]", name, table)
+        for member in table if isinstance(table, list) else [table]:
+            add(f"[[{name}]]" if isinstance(table, list) else f"[{name}]", name, member)
     return "\n".join(blocks)
 
 

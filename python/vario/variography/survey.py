@@ -23,13 +23,13 @@ _FLAT = 1e-6
 """Along a line where the samples span less than this share of their extent, they differ by rounding only."""
 
 
-def bounded_rows(coords: Floats, holes: Integers | None) -> Integers | slice:
+def bounded_rows(coords: Floats, holes: Integers | None, most: int = MOST_SAMPLES) -> Integers | slice:
     """All samples or, of too many, a choice from all over: whole holes where there are any."""
-    if len(coords) <= MOST_SAMPLES:
+    if len(coords) <= most:
         return slice(None)
-    if holes is not None and len(rows := hole_rows(coords, holes, MOST_SAMPLES)) <= 2 * MOST_SAMPLES:
+    if holes is not None and len(rows := hole_rows(coords, holes, most)) <= 2 * most:
         return rows
-    return np.sort(scattered_rows(coords, MOST_SAMPLES))
+    return np.sort(scattered_rows(coords, most))
 
 
 def survey_of(samples: Samples) -> "tuple[Samples, Survey]":

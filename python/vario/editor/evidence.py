@@ -1,0 +1,55 @@
+"""The samples of one model, and their points along any axes. Both are kept, since a drag asks for them again."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from vario.base.errors import InputError
+from vario.commands.modelled import Judge, Modelled
+from vario.editor.draft import Axis, Draft
+from vario.editor.searches import directions_of
+from vario.fitting.options import FitOptions
+from vario.model import Model
+from vario.variography.curves import Curve, as_variogram
+from vario.variography.directions import Direction
+from vario.variography.survey import bounded_rows
+
+MOST_SAMPLES = 20_000
+"""Their pairs take a few tenths of a second."""
+
+
+@dataclass(frozen=True)
+class Points:
+    """The curves of every variogram along the axes of a draft. An axis with no pairs has none."""
+
+    curves: dict[Axis, tuple[Curve, ...]]
+    judge: Judge | None
+    automatic_misfit: float | None
+
+
+class Evidence:
+    def __init__(self, whole: Modelled, trended: Model, automatic: Model, options: FitOptions) -> None:
+        """`trended` is the model whose trend is taken off the values, and `options` weigh the points."""
+        rows = bounded_rows(whole.samples.located(), whole.samples.holes, MOST_SAMPLES)
+        self.total = len(whole.samples)
+        self.modelled = whole.taking(rows)
+        self.samples = self.modelled.samples
+        self.residuals = self.modelled.residuals(trended)
+        self.automatic, self.options = automatic, options
+        self.along = lru_cache(maxsize=64)(self._along)
+        self._points = lru_cache(maxsize=8)(self._points_along)
+
+    def points(self, draft: Draft) -> Points:
+        return self._points(tuple(directions_of(draft).items()))
+
+    def _along(self, direction: Direction) -> tuple[Curve, ...]:
+        try:
+            return tuple(map(as_variogram, self.modelled.separated(self.modelled.curves(self.residuals, [direction]))))
+        except InputError:  # no pairs, which the page says in that direction's plot
+            return ()
+
+    def _points_along(self, directions: tuple[tuple[Axis, Direction], ...]) -> Points:
+        curves = {axis: self.along(direction) for axis, direction in directions}
+        if not (together := [curve for own in curves.values() for curve in own]):
+            return Points(curves, None, None)
+        judge = Judge(together, self.options)
+        return Points(curves, judge, judge.misfit(self.automatic))

@@ -1,0 +1,72 @@
+"""Variogram fans: in plan, across the strike, and in the dip plane."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from vario.base.arrays import Floats, in_space
+from vario.base.errors import InputError
+from vario.editor.draft import Draft, Search
+from vario.editor.evidence import Evidence
+from vario.editor.scene import exaggeration_for
+from vario.variography.curves import as_variogram
+from vario.variography.directions import Direction
+
+DIRECTIONS, MOST_RINGS = 18, 12
+_WIDEST = 15.0
+"""A wider half-angle would blur what the fan is to show."""
+_FEWEST_PAIRS = 5
+_EAST, _NORTH, _UP = np.eye(3)
+
+
+@dataclass(frozen=True)
+class Fan:
+    right: list[float]
+    """The step in space that a unit step to the right on the page stands for."""
+    up: list[float]
+    exaggeration: int
+    lag: float
+    values: list[list[float]]
+    """By direction, clockwise from up, and then by lag, as shares of the variance. NaN has too few pairs."""
+
+
+def fans_of(draft: Draft, evidence: Evidence, variable: str, dimension: int) -> list[Fan]:
+    """They reach as far as the major axis's lags, and the two flat ones are as thick as its slab."""
+    search = draft.searches["major"]
+    plan = _fan(evidence, variable, np.array([_EAST, _NORTH, _UP]), search)
+    if dimension < 3:
+        return [plan]
+    along, down, pole = draft.plane.frame()
+    stretch = exaggeration_for(evidence.samples.located(), 2 * search.reach)
+    width = min(search.horizontal_bandwidth or math.inf, search.reach / 4)
+    thick = search.but(dip_tolerance=45.0, vertical_bandwidth=width)
+    section = _fan(evidence, variable, np.array([np.cross(along, _UP), _UP, along]), thick, stretch)
+    return [plan, section, _fan(evidence, variable, np.array([down, along, pole]), search)]
+
+
+def _fan(evidence: Evidence, variable: str, frame: Floats, search: Search, stretch: int = 1) -> Fan:
+    """`frame` holds the page's right and up, and the normal to it. The samples are turned so that the page is level."""
+    rings = min(search.lags, MOST_RINGS)
+    lag = search.lag * search.lags / rings
+    directions = Direction.fan(
+        DIRECTIONS,
+        azimuth_tolerance=min(search.azimuth_tolerance, _WIDEST),
+        dip_tolerance=search.dip_tolerance,
+        vertical_bandwidth=search.vertical_bandwidth or math.inf,
+        lag=lag,
+        lags=rings,
+    )
+    turned = in_space(evidence.samples.located()) @ frame.T * [1, stretch, 1]
+    values = np.full((DIRECTIONS, rings + 1), np.nan)
+    try:
+        curves = [
+            *map(as_variogram, evidence.modelled.curves({variable: evidence.residuals[variable]}, directions, turned))
+        ]
+    except InputError:  # no pairs, and so an empty fan
+        curves = []
+    for row, curve in zip(values, curves, strict=False):
+        row[:] = np.where(curve.pairs >= _FEWEST_PAIRS, curve.value, np.nan)
+    if not np.isnan(values).all():
+        values /= curves[0].variance or np.nanquantile(values, 0.75) or 1.0
+    return Fan(frame[0].tolist(), (frame[1] / stretch).tolist(), stretch, lag, values.round(3).tolist())

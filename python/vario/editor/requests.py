@@ -1,0 +1,188 @@
+"""Each request of the page: what it carries, and what answers it. `page/types.js` describes the answers."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from vario.base.errors import InputError, collecting_warnings, require_choice
+from vario.commands.original_units import in_original_units
+from vario.editor.cases import Case
+from vario.editor.culprits import pairs_of
+from vario.editor.draft import Axis, Draft, Entry, Record
+from vario.editor.edits import Edit, Number, Setting
+from vario.editor.evidence import Evidence
+from vario.editor.fans import fans_of
+from vario.editor.refit import refitted
+from vario.editor.saving import save
+from vario.editor.scene import places_of, scene_of
+from vario.editor.scores import scores_of
+from vario.editor.searches import directions_of
+from vario.editor.session import Session
+from vario.editor.view import view_of
+from vario.export.formats import export_model
+from vario.export.targets import TARGETS
+from vario.fitting.options import Method
+from vario.model import STRUCTURE_TYPES, TRANSFORMED, Model
+
+Key = tuple[Number, Number]
+Excluded = Annotated[tuple[Annotated[int, Field(ge=1)], ...], AfterValidator(lambda lines: tuple(sorted(set(lines))))]
+
+
+class Request(Record):
+    def answer(self, session: Session) -> object:
+        """By itself, a sign of life."""
+        return {}
+
+
+class Project(Request):
+    def answer(self, session: Session) -> object:
+        return {
+            "config": session.file.path.name,
+            "version": session.file.version,
+            "exists": bool(session.file.version),
+            "grouping": session.grouping,
+            "parts": [{"group": part.group, "variables": ", ".join(part.variables)} for part in session.parts],
+            "excluded": session.excluded,
+            "types": STRUCTURE_TYPES,
+            "targets": [{"name": name, "program": target.program} for name, target in TARGETS.items()],
+        }
+
+
+class Open(Request):
+    part: Number
+
+    def answer(self, session: Session) -> object:
+        return {"cases": [self._described(case) for case in session.open(self.part)]}
+
+    def _described(self, case: Case) -> object:
+        job, whole = case.part.samples(case.part.excluded)
+        transform, trend = job.need_data().transform, case.trended.trend
+        units = [transform and TRANSFORMED[transform], whole.rescaled and "standardized", trend and f"less {trend}"]
+        return {
+            "variables": case.automatic.variables,
+            "units": ", ".join(word for word in units if word),
+            "transformed": bool(transform) and job.config.indicator is None,
+            "dimension": case.dimension,
+            "automatic": case.start,
+            "saved": case.saved,
+            "methods": case.methods,
+            "notes": case.part.notes,
+        }
+
+
+class AboutSamples(Request):
+    case: Key
+    excluded: Excluded
+    entry: Entry
+
+    def found(self, session: Session) -> tuple[Case, Evidence, tuple[str, str]]:
+        """The case, its samples, and the two variables of the variogram on show."""
+        case = session.case(self.case)
+        names = case.variables(self.excluded)
+        if max(self.entry) >= len(names):
+            raise InputError("there is no such variogram; reload the page")
+        return case, case.evidence(self.excluded), (names[self.entry[0]], names[self.entry[1]])
+
+
+class Scene(AboutSamples):
+    def answer(self, session: Session) -> object:
+        case, evidence, (variable, _) = self.found(session)
+        return scene_of(evidence, variable, case.dimension)
+
+
+class AboutDraft(AboutSamples):
+    draft: Draft
+
+
+class View(AboutDraft):
+    edits: tuple[Edit, ...] = ()
+
+    def answer(self, session: Session) -> object:
+        case, evidence, _ = self.found(session)
+        draft, reasons = self.draft, []
+        setting = Setting(case.variables(self.excluded), self.entry, case.dimension)
+        for edit in self.edits:
+            if (getattr(edit, "structure", None) or -1) >= len(draft.structures):
+                raise InputError("that structure has been removed")
+            draft, reason = edit.apply(draft, setting)
+            reasons.append(reason)
+        reason = " ".join(filter(None, reasons))
+        return view_of(draft, reason, case.model(draft, self.excluded), self.entry, evidence)
+
+
+class Fans(AboutDraft):
+    def answer(self, session: Session) -> object:
+        case, evidence, (variable, _) = self.found(session)
+        return {"fans": fans_of(self.draft, evidence, variable, case.dimension)}
+
+
+class Validation(AboutDraft):
+    def answer(self, session: Session) -> object:
+        case, evidence, names = self.found(session)
+        return scores_of(case.model(self.draft, self.excluded), evidence, names, session.file.config.validation)
+
+
+class Pairs(AboutDraft):
+    axis: Axis
+    lag: Number
+
+    def answer(self, session: Session) -> object:
+        case, evidence, names = self.found(session)
+        require_choice("the axis", self.axis, self.draft.searches)
+        places = places_of(evidence, names[0], case.dimension)
+        return pairs_of(evidence, directions_of(self.draft)[self.axis], self.lag, names, places)
+
+
+class Refit(AboutDraft):
+    method: Method
+
+    def answer(self, session: Session) -> object:
+        case, evidence, _ = self.found(session)
+        require_choice("the method", self.method, case.methods)
+        model = case.model(self.draft, self.excluded)
+        draft, warnings = refitted(self.draft, model, evidence, case.dimension, self.method, session.file.config)
+        return {"draft": draft, "warnings": warnings}
+
+
+class Export(AboutDraft):
+    target: str
+    variable: str | None
+    original_units: bool
+    indicators: tuple[Draft, ...]
+    """The drafts of all cases of the part, for a target that takes every threshold at once."""
+
+    def answer(self, session: Session) -> object:
+        case, _, _ = self.found(session)
+        require_choice("the format", self.target, TARGETS)
+        target = TARGETS[self.target]
+        drafts = zip(case.part.cases, self.indicators, strict=False) if target.several else [(case, self.draft)]
+        models: list[Model] = [own.model(draft, self.excluded) for own, draft in drafts]
+        dimensions: Literal[2, 3] = 3 if case.evidence(self.excluded).samples.located().shape[1] == 3 else 2
+        with collecting_warnings() as warnings:
+            if self.original_units:
+                job, whole = case.part.samples(self.excluded)
+                models = [
+                    in_original_units(job, model, whole.seen_by(model, case.blunders).observed) for model in models
+                ]
+            text = export_model(models, to=self.target, variable=self.variable, dimensions=dimensions)
+        return {"text": text, "name": f"model_{self.target}{target.suffix}", "warnings": warnings}
+
+
+class KeyedDraft(Record):
+    case: Key
+    draft: Draft
+
+
+class Save(Request):
+    version: str
+    excluded: Excluded
+    drafts: tuple[KeyedDraft, ...]
+
+    def answer(self, session: Session) -> object:
+        return save(session, self.version, self.excluded, {one.case: one.draft for one in self.drafts})
+
+
+REQUESTS: dict[str, type[Request]] = {"pulse": Request} | {
+    kind.__name__.lower(): kind for kind in (Project, Open, Scene, View, Fans, Validation, Pairs, Refit, Export, Save)
+}
+BACKGROUND = ("fans", "validation")

@@ -1,0 +1,142 @@
+"""What the page draws for a draft: the points and lines of each axis, the misfit, and the ellipsoid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from vario.base.text import brief
+from vario.editor.draft import Axis, Draft, Entry, finite
+from vario.editor.evidence import Evidence, Points
+from vario.engine.geometry import principal_axes
+from vario.model import AXES, Model, model_json
+from vario.model.axes import bearing_of, plane_across
+from vario.variography.curves import Curve
+from vario.variography.directions import unit_vector
+
+FARTHEST = 1.5
+"""Lines go so many times as far as the lags, as the page's plots may."""
+_STEPS = np.linspace(1e-3, 1, 140) ** 2
+"""Closest near the origin, where a model bends most. At 0 itself a variogram is 0, and not the nugget."""
+_ZONAL = 10.0
+"""An infinite range is drawn so many times as long as the longest finite one."""
+
+
+@dataclass(frozen=True)
+class Point:
+    lag: int
+    distance: float
+    value: float
+    pairs: int
+    fitted: bool
+    seen: float
+    """The model's mean over the lag's pairs."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    axis: Axis
+    title: str
+    bearing: str
+    reach: float
+    points: list[Point]
+    distances: list[float]
+    model: list[float]
+    automatic: list[float]
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    axes: list[list[float]]
+    ranges: list[float]
+
+
+@dataclass(frozen=True)
+class View:
+    draft: Draft
+    reason: str
+    entry: Entry
+    panels: list[Panel]
+    variance: float | None
+    sill: float | None
+    misfit: float | None
+    automatic_misfit: float | None
+    ellipsoid: Ellipsoid | None
+    plane: str
+    model_json: str
+    """So that the page can hand the model over even if the server is lost."""
+
+
+def view_of(draft: Draft, reason: str, model: Model, entry: Entry, evidence: Evidence) -> View:
+    points = evidence.points(draft)
+    names = {model.variables[at] for at in entry}
+    shown = {axis: c for axis, curves in points.curves.items() for c in curves if {c.tail, c.head} == names}
+    direction, dip = plane_across(principal_axes(draft.angles)[2])
+    attitude = f"plane that dips {_degrees(dip)} toward {_compass(direction)}" if dip else "level plane"
+    return View(
+        draft=draft,
+        reason=reason,
+        entry=entry,
+        panels=[_panel(axis, shown.get(axis), draft, model, entry, points, evidence) for axis in draft.searches],
+        variance=next((curve.variance for curve in shown.values()), None),
+        sill=finite(model.sill[entry]),
+        misfit=points.judge.misfit(model) if points.judge else None,
+        automatic_misfit=points.automatic_misfit,
+        ellipsoid=_ellipsoid(model, entry),
+        plane=f"The major and minor axes lie in a {attitude}.",
+        model_json=model_json(model),
+    )
+
+
+def _panel(
+    axis: Axis, curve: Curve | None, draft: Draft, model: Model, entry: Entry, points: Points, evidence: Evidence
+) -> Panel:
+    if axis == "down_hole":
+        line = unit_vector(curve.azimuth, curve.dip) if curve else np.array([0.0, 0.0, -1.0])
+    else:
+        line = principal_axes(draft.angles)[AXES.index(axis)]
+    azimuth, plunge = bearing_of(line)
+    title = {"major": "Major", "minor": "Minor", "vertical": "Vertical", "down_hole": "Down the holes"}[axis]
+    if len(draft.searches) == 1:
+        title = "Along the line"
+    elif axis == "vertical" and plunge < 45:
+        title = "Across (“vertical”)"
+    level = f"azimuth {_compass(azimuth)}"
+    bearing = "" if plunge > 89.95 else level if plunge < 0.05 else f"{level}, plunge {_degrees(plunge)}"
+    reach = draft.searches[axis].reach
+    distances = FARTHEST * reach * _STEPS
+    tail, head = (model.variables[at] for at in entry)
+    own, automatic = (one.gamma(np.outer(distances, line), tail=tail, head=head) for one in (model, evidence.automatic))
+    marks = []
+    if curve is not None and points.judge is not None:
+        weights, seen = points.judge.weights_of(curve), points.judge.at_points(model, curve)
+        marks = [
+            Point(
+                lag,
+                float(curve.distance[lag]),
+                float(curve.value[lag]),
+                int(curve.pairs[lag]),
+                bool(weights[lag]),
+                float(seen[lag]),
+            )
+            for lag in np.flatnonzero((curve.pairs > 0) & ~np.isnan(curve.value)).tolist()
+        ]
+    return Panel(axis, title, bearing, reach, marks, distances.tolist(), own.tolist(), automatic.tolist())
+
+
+def _ellipsoid(model: Model, entry: Entry) -> Ellipsoid | None:
+    """That of the longest structure that contributes to this variogram."""
+    shaped = [s for s in model.structures if s.contribution[entry] and s.type != "power"]
+    if not shaped:
+        return None
+    lengths = [max(filter(math.isfinite, s.ranges)) for s in shaped]
+    longest = shaped[int(np.argmax(lengths))]
+    return Ellipsoid(principal_axes(longest.angles).tolist(), [min(r, _ZONAL * max(lengths)) for r in longest.ranges])
+
+
+def _degrees(angle: float) -> str:
+    return f"{brief(round(angle, 1 if angle < 10 else 0))}°"
+
+
+def _compass(azimuth: float) -> str:
+    return f"{round(azimuth) % 360:03}°"
