@@ -46,6 +46,7 @@ def _computed(job: Job) -> Curves:
         holes=samples.holes,
         depths=depths,
         moments=variogram.moments,
+        separations=variogram.separations,
         client=job.client,
         **what,
     )

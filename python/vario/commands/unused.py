@@ -48,6 +48,8 @@ def _unused(command: Command, config: Config) -> Iterator[Unused]:
 
 
 def _of_command(command: Command, config: Config) -> Iterator[Unused]:
+    if command != "fit":
+        yield "variogram.separations", "outside `vario fit`"
     if command == "map":
         yield "variogram.numbers variogram.moments", "on a map"
         if config.scatter is None:
@@ -71,6 +73,7 @@ def _of_command(command: Command, config: Config) -> Iterator[Unused]:
 def _of_samples(command: Command, config: Config) -> Iterator[Unused]:
     if (data := config.data) is None:
         yield f"{_LAGS} {_MEASURES} {_CUTOFFS} indicator.cross", "on points that are read from a file"
+        yield "variogram.separations", "on points that are read from a file"
         if config.variogram.file is None:
             yield "variogram.direction", "on points that are read from a file"
         yield f"validation.enabled {_VALIDATION}", "without samples to cross-validate"
@@ -83,7 +86,7 @@ def _of_samples(command: Command, config: Config) -> Iterator[Unused]:
     if data.collar is None:
         yield "data.dip_positive", "without data.collar or data.survey"
     if data.grid is not None:
-        yield "variogram.moments", "on a grid"
+        yield "variogram.moments variogram.separations", "on a grid"
 
 
 def _of_variograms(command: Command, config: Config) -> Iterator[Unused]:

@@ -88,6 +88,8 @@ class Variogram(Lags, OtherTable):
     """Divide by the variance, or by the product of the two deviations."""
     moments: bool = False
     """Also write the means and variances of tails and heads."""
+    separations: bool = False
+    """Fit the model's mean over each lag's pairs, and not the model along the direction's axis."""
     convention: Convention = "native"
     """`gslib` counts pairs and lags as gamv, gam and varmap do."""
     direction: list[DirectionTable] = []

@@ -9,8 +9,9 @@ from vario.editor.draft import Axis, Draft
 from vario.editor.searches import directions_of
 from vario.fitting.options import FitOptions
 from vario.model import Model
-from vario.variography.curves import Curve, as_variogram
+from vario.variography.curves import Curve
 from vario.variography.directions import Direction
+from vario.variography.observed import as_variogram
 from vario.variography.survey import bounded_rows
 
 MOST_SAMPLES = 20_000

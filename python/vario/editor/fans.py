@@ -10,8 +10,8 @@ from vario.base.errors import InputError
 from vario.editor.draft import Draft, Search
 from vario.editor.evidence import Evidence
 from vario.editor.scene import exaggeration_for
-from vario.variography.curves import as_variogram
 from vario.variography.directions import Direction
+from vario.variography.observed import as_variogram
 
 DIRECTIONS, MOST_RINGS = 18, 12
 _WIDEST = 15.0

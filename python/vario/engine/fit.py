@@ -1,5 +1,6 @@
 """The problem of fitting models to experimental points, and its solutions."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -27,11 +28,9 @@ class Observations:
 
 
 def gathered(parts: Sequence[Observations]) -> Observations:
-    """All points in one list. Where some have one separation and others several, that one is repeated."""
-    most = max(part.separations.shape[1] for part in parts)
-    separations = [
-        own if own.shape[1] == most else own.repeat(most, axis=1) for own in (part.separations for part in parts)
-    ]
+    """All points in one list. Separations are repeated until every point has equally many."""
+    common = math.lcm(*(part.separations.shape[1] for part in parts))
+    separations = [part.separations.repeat(common // part.separations.shape[1], axis=1) for part in parts]
     values, weights = [part.values for part in parts], [part.weights for part in parts]
     return Observations(np.concatenate(separations), np.concatenate(values), np.concatenate(weights))
 

@@ -9,9 +9,18 @@ import numpy as np
 
 from vario.base.arrays import Floats
 from vario.base.errors import InputError, require_choice, warn
+from vario.base.text import listed
 from vario.engine.fit import Observations
 from vario.fitting.options import FitOptions, Preference, Weight, check_keys
-from vario.variography.curves import Curve, Curves, as_variogram, direction_numbers, lag_vectors, variables_of
+from vario.variography.curves import Curve, Curves, direction_numbers, heading, variables_of
+from vario.variography.observed import (
+    STEEP_DIP,
+    as_variogram,
+    pools_azimuths,
+    require_known_units,
+    separations_of,
+    too_wide_for_axis,
+)
 
 DEFAULT_WEIGHTS: tuple[Weight, ...] = ("pairs", "inverse_distance")
 DEFAULT_MIN_PAIRS = 10
@@ -27,8 +36,7 @@ class Weighted:
     def observations(self, factor: float = 1.0) -> Observations:
         """The fitted points, with their weights multiplied by `factor`."""
         used = self.weights > 0
-        separations = lag_vectors(self.curve, self.curve.distance[used])[:, None]
-        return Observations(separations, self.curve.value[used], factor * self.weights[used])
+        return Observations(separations_of(self.curve)[used], self.curve.value[used], factor * self.weights[used])
 
 
 def point_weights(distance: Floats, value: Floats, pairs: Floats, options: FitOptions) -> Floats:
@@ -52,6 +60,7 @@ def weigh(curves: Curve | Sequence[Curve], options: FitOptions) -> list[Weighted
     if not given:
         raise InputError("there are no curves to fit; give the result of vario.experimental")
     _check_measures(given)
+    require_known_units(given)
     numbers = direction_numbers(given)
     factors = np.ones(len(given))
     for preference in options.get("preferences") or ():
@@ -60,13 +69,23 @@ def weigh(curves: Curve | Sequence[Curve], options: FitOptions) -> list[Weighted
         Weighted(curve, factor * point_weights(curve.distance, curve.value, curve.pairs.astype(np.float64), options))
         for curve, factor in zip(map(as_variogram, given), factors, strict=True)
     ]
-    if options.get("isotropic") or not any(
-        w.curve.scope == "directional" and abs(w.curve.dip) < 45 and w.weights.any() for w in weighted
-    ):
-        return weighted
-    if any(w.curve.scope.startswith("omni") for w in weighted):
-        warn("curves over all azimuths have no direction in an anisotropic model, so they are drawn but not fitted")
-    return [Weighted(w.curve, 0 * w.weights) if w.curve.scope.startswith("omni") else w for w in weighted]
+    return weighted if options.get("isotropic") else _for_anisotropy(weighted)
+
+
+def _for_anisotropy(weighted: list[Weighted]) -> list[Weighted]:
+    """Leaves out the curves that have no direction beside those that do, and warns of those that blur theirs."""
+    fitted = [w.curve for w in weighted if w.weights.any()]
+    if any(curve.scope == "directional" and abs(curve.dip) < STEEP_DIP for curve in fitted):
+        if any(pools_azimuths(w.curve) for w in weighted):
+            warn("curves over all azimuths have no direction in an anisotropic model, so they are drawn but not fitted")
+        weighted = [Weighted(w.curve, 0 * w.weights) if pools_azimuths(w.curve) else w for w in weighted]
+    if wide := too_wide_for_axis([w.curve for w in weighted if w.weights.any()]):
+        warn(
+            f"curves that take pairs far off their axis ({listed(list(dict.fromkeys(map(heading, wide))))}) are fitted "
+            "as if along it, which understates the anisotropy; narrow their tolerances, or set `separations = true` "
+            "where they are computed"
+        )
+    return weighted
 
 
 def _check_measures(curves: Sequence[Curve]) -> None:

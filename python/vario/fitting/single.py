@@ -20,7 +20,8 @@ from vario.fitting.solver import Solved, Solver
 from vario.fitting.structures import start_model
 from vario.fitting.variograms import variogram_between
 from vario.model import Model, model_of, model_sections
-from vario.variography.curves import Curve, Curves, lag_vectors, variables_of
+from vario.variography.curves import Curve, Curves, variables_of
+from vario.variography.observed import model_at_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -128,8 +129,7 @@ def fit_of(model: Model, weighted: Sequence[Weighted], messages: Sequence[str]) 
     misfit = 0.0
     for w in weighted:
         used = w.weights > 0
-        gamma = model.gamma(lag_vectors(w.curve, w.curve.distance[used]), tail=w.curve.tail, head=w.curve.head)
-        misfit += float(w.weights[used] @ (w.curve.value[used] - gamma) ** 2)
+        misfit += float(w.weights[used] @ (w.curve.value - model_at_points(model, w.curve))[used] ** 2)
     return Fit(model, Curves(w.curve for w in weighted), tuple(w.weights for w in weighted), misfit, tuple(messages))
 
 

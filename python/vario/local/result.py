@@ -19,7 +19,7 @@ from vario.formats.output import PathLike, csv_text, write_file
 from vario.local.interpolation import interpolated
 from vario.local.variograms import LocalVariograms, as_anchors
 from vario.model import ANGLES, AXES, CONVENTIONS, Model, Structure, StructureType
-from vario.variography.curves import as_variogram
+from vario.variography.observed import as_variogram
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

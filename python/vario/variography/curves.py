@@ -1,7 +1,7 @@
 """Experimental variograms as results."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, get_args, overload
 
 import numpy as np
@@ -12,7 +12,7 @@ from vario.base.errors import InputError, require_choice
 from vario.base.results import Result
 from vario.base.text import Section, brief
 from vario.formats.output import PathLike, write_file
-from vario.variography.directions import Direction, Scope, scope_of, unit_vector
+from vario.variography.directions import Direction, Scope, reach_of, scope_of, unit_vector
 from vario.variography.measures import MEASURES, Measure
 
 if TYPE_CHECKING:
@@ -36,6 +36,9 @@ class Curve(Result):
     the variance, covariance or correlation. The means and variances of tails and heads are there if asked for or
     needed. `cutoff` is an indicator's threshold or category. With a `direction` and no `azimuth` or `dip`, the
     curve lies along that direction.
+
+    `separations`, indexed by lag, separation and then east, north and up, stand for each lag's pairs; a fit compares
+    the point with the model's mean over them. `divisor` is what an inverted cross covariance was standardized by.
     """
 
     distance: Floats
@@ -55,6 +58,8 @@ class Curve(Result):
     head_mean: Floats | None = None
     tail_variance: Floats | None = None
     head_variance: Floats | None = None
+    separations: Floats | None = None
+    divisor: float | None = None
 
     def __post_init__(self) -> None:
         require_choice("the measure", self.measure, MEASURES)
@@ -71,7 +76,17 @@ class Curve(Result):
         ):
             raise InputError("a curve needs finite angles, and distances and pair counts of 0 or more")
         vars(self).update(arrays, pairs=np.ceil(arrays["pairs"]).astype(np.int64), head=self.head or self.tail)
+        self._take_separations()
         super().__post_init__()
+
+    def _take_separations(self) -> None:
+        if self.separations is None:
+            return
+        given = as_floats(self.separations, "separations").copy()
+        shaped = given.ndim == 3 and given.shape[::2] == (len(self.distance), 3) and given.shape[1] > 0
+        if not shaped or not np.isfinite(given[~np.isnan(self.distance)]).all():
+            raise InputError(f"separations has shape {given.shape}; give each lag finite rows of east, north and up")
+        vars(self)["separations"] = given
 
     def _take_angles(self) -> None:
         if self.direction is not None and not isinstance(self.direction, Direction):
@@ -80,7 +95,7 @@ class Curve(Result):
         left_out = [name for name in ("azimuth", "dip") if getattr(self, name) is _NOT_GIVEN]
         vars(self).update({name: float(getattr(along, name)) for name in left_out})
         if len(left_out) == 2 and self.scope == "directional":
-            vars(self)["scope"] = scope_of(along)
+            vars(self)["scope"] = scope_of(along, reach=reach_of(along) or farthest(self.distance))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         return Curves([self]).plot(ax)
@@ -136,6 +151,10 @@ def heading(curve: Curve) -> str:
     return f"azimuth {brief(float(curve.azimuth))}" + (f", dip {brief(float(curve.dip))}" if curve.dip else "")
 
 
+def farthest(distances: Floats) -> float:
+    return float(np.nanmax(as_floats(distances, "distance"), initial=0.0))
+
+
 def lag_vectors(curve: Curve, distances: Floats) -> Floats:
     return distances[:, None] * unit_vector(curve.azimuth, curve.dip)
 
@@ -157,35 +176,11 @@ def direction_numbers(curves: Sequence[Curve]) -> list[int]:
     return result
 
 
-def as_variogram(curve: Curve) -> Curve:
-    """A covariance or correlogram turned into the variogram that it implies; other curves as they are."""
-    direct, value, at_zero = curve.tail == curve.head, curve.value, curve.variance
-    if not curve.measure.endswith(("covariance", "correlogram")) or (direct and curve.measure.startswith("inverted")):
-        return curve
-    if curve.measure == "inverted_correlogram":
-        value = 1 - value
-    elif curve.measure == "inverted_covariance":
-        if curve.tail_variance is None or curve.head_variance is None:
-            raise InputError(f"the inverted covariance of {subject(curve)} lacks its variances; fit the covariance")
-        value = np.sqrt(curve.tail_variance * curve.head_variance) - value
-    if at_zero is None and direct and curve.measure == "correlogram":
-        at_zero = 1.0
-    if at_zero is None and len(zeros := value[(curve.distance == 0) & (curve.pairs > 0)]):
-        at_zero = float(zeros[0])
-    if at_zero is None:
-        raise InputError(
-            f"the {curve.measure} of {subject(curve)} has no value at distance 0, which turning it into a variogram "
-            "needs; the variables must share some locations, and a points file needs a `variance` column"
-        )
-    inverted: Measure = "inverted_covariance" if "covariance" in curve.measure else "inverted_correlogram"
-    return replace(curve, value=at_zero - value, variance=at_zero, measure=inverted if direct else "semivariogram")
-
-
 def curves_section(curves: Sequence[Curve]) -> Section:
     """A row per direction, with the pairs of the first variogram that has it."""
     rows: dict[int, list[object]] = {}
     for number, curve in zip(direction_numbers(curves), curves, strict=True):
-        given, reach = curve.direction, float(np.nanmax(curve.distance, initial=0.0))
+        given, reach = curve.direction, farthest(curve.distance)
         lags: list[object] = [given.lag, given.lag_tolerance] if given else [None, None]
         lags = ["uneven", None] if given and given.edges else lags
         row = [number + 1, heading(curve), *lags, int((curve.pairs > 0).sum()), reach, int(curve.pairs.sum())]

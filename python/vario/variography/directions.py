@@ -197,14 +197,32 @@ def reach_of(direction: Direction) -> float:
     return (direction.lag or 0) * (direction.lags or 0) + (direction.lag_tolerance or 0)
 
 
-def scope_of(direction: Direction, dimensions: int = 3) -> Scope:
+def half_angles(direction: Direction, reach: float | None = None) -> tuple[float, float]:
+    """How far off its axis a direction takes pairs, in plan and in section, at the middle of lags that end at `reach`.
+
+    A bandwidth narrows a tolerance, and so can make a direction of one that takes every azimuth.
+    """
+    middle = (reach_of(direction) if reach is None else reach) / 2
+
+    def narrowed(tolerance: float | None, bandwidth: float) -> float:
+        widest = 90.0 if bandwidth >= middle else math.degrees(math.asin(bandwidth / middle))
+        return min(tolerance or 0.0, widest)
+
+    if direction.cone is not None:
+        return (narrowed(direction.cone, direction.bandwidth),) * 2
+    in_plan = narrowed(direction.azimuth_tolerance, direction.horizontal_bandwidth)
+    return in_plan, narrowed(direction.dip_tolerance, direction.vertical_bandwidth)
+
+
+def scope_of(direction: Direction, dimensions: int = 3, reach: float | None = None) -> Scope:
+    """`reach` is where the lags end, for a direction that does not know its own."""
     if direction.down_hole:
         return "down_hole"
-    if direction.cone is not None:
-        return "omnidirectional" if direction.cone >= 90 else "directional"
-    if (direction.azimuth_tolerance or 0) < 90:
+    # Along a transect, all pairs lie on one line whatever the bandwidths.
+    in_plan, in_section = half_angles(direction, 0.0 if dimensions == 1 else reach)
+    if in_plan < 90:
         return "directional"
-    if (direction.dip_tolerance or 0) >= 90 or (dimensions < 3 and direction.dip == 0):
+    if in_section >= 90 or (dimensions < 3 and direction.dip == 0):
         return "omnidirectional"
     return "omnihorizontal" if direction.dip == 0 and not direction.tilt else "directional"
 

@@ -12,7 +12,7 @@ from vario.variography.curves import MOMENTS, Curve, Curves, direction_numbers
 if TYPE_CHECKING:
     from vario.formats.table import TableFile
 
-_PER_CURVE = ("variance", "cutoff", "realization")
+_PER_CURVE = ("variance", "cutoff", "realization", "divisor")
 
 
 def points_csv(curves: Sequence[Curve]) -> str:

@@ -24,6 +24,8 @@ from vario.variography.directions import (
 from vario.variography.down_hole import along_straight_holes, straightened
 from vario.variography.measurement import Measurement, Planned
 from vario.variography.measures import MeasureOptions
+from vario.variography.observed import with_own_separations
+from vario.variography.separations import Sampling
 from vario.variography.summing import summed
 
 SINGLE_PRECISION_BLUR = 1e-4
@@ -43,6 +45,7 @@ def experimental(
     holes: ArrayLike = None,
     depths: ArrayLike = None,
     moments: bool = False,
+    separations: bool = False,
     subsample: int | None = None,
     seed: int = DEFAULT_SEED,
     threads: int | None = None,
@@ -58,7 +61,9 @@ def experimental(
     lags, give their `edges` instead: each lag runs from above one edge up to the next. With no `directions` the
     variogram is omnidirectional. A down-hole direction needs `holes`, a label per sample, and uses `depths` along
     them if given. `moments` adds the means and variances of tails and heads. `subsample` keeps that many samples,
-    drawn with `seed`. `progress` is called with the finished share; `client` is a Dask client.
+    drawn with `seed`. `progress` is called with the finished share; `client` is a Dask client. With `separations`,
+    each curve keeps a few that stand for its lags' pairs, and `fit` matches the model's mean over those: this matters
+    where tolerances are wide and the anisotropy is strong.
 
     >>> experimental([0, 1, 2, 3], [1, 2, 4, 5], lag=1, lags=2)[0].value.tolist()
     [nan, 1.0, 4.5]
@@ -100,7 +105,10 @@ def experimental(
             f"there are no pairs within the lags, while the samples span {extent:.4g}; "
             "check the units of `lag`, and widen it, the tolerances or the bandwidths"
         )
-    return curves
+    if not separations:
+        return curves
+    sampling = Sampling(places) if straight is None else Sampling.down_holes(places, holes, depths)
+    return with_own_separations(curves, measurement, sampling.only(rows))
 
 
 def completed_directions(
@@ -135,6 +143,7 @@ def curve_from(planned: Planned, found: engine.Estimates, azimuth: float, dip: f
         measure=planned.measure,
         variance=planned.variance,
         cutoff=planned.cutoff,
+        divisor=planned.divisor if planned.measure == "inverted_covariance" and planned.tail != planned.head else None,
         **moments | more,
     )
 

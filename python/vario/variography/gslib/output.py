@@ -12,7 +12,7 @@ from vario.base.errors import InputError, located
 from vario.formats.decoding import read_text
 from vario.formats.fortran import Line, Lines
 from vario.formats.table import TableFile
-from vario.variography.curves import MOMENTS, Curve
+from vario.variography.curves import MOMENTS, Curve, farthest
 from vario.variography.directions import Direction, scope_of
 from vario.variography.gslib.codes import CUTOFFS, INDICATOR_LABEL, MEASURES, code_titled, measure_of
 from vario.variography.gslib.searches import in_plan, in_section, lags_of
@@ -136,7 +136,8 @@ def _tagged(title: Line, lines: Lines) -> Stored:
 
 
 def pointed(curve: Curve, direction: Direction) -> Curve:
-    return replace(curve, azimuth=direction.azimuth, dip=direction.dip, scope=scope_of(direction), direction=direction)
+    scope = scope_of(direction, reach=farthest(curve.distance))
+    return replace(curve, azimuth=direction.azimuth, dip=direction.dip, scope=scope, direction=direction)
 
 
 def _told_apart(stored: list[Stored]) -> list[Stored]:
