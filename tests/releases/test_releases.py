@@ -61,6 +61,9 @@ def test_configs_give_the_numbers_that_the_release_gave(release, command, table,
     vario_command(command, release / f"{command}.toml", "--out", tmp_path, "--no-plots")
     recorded = release if command == "calc" else release.parent / "results" / release.name
     new, old = read_table(tmp_path / table), read_table(recorded / table)
+    if command == "fit":
+        # No direction sees the minor range. The release left it wherever the search began; it now equals the major.
+        old = [row | {"range_minor_1": row["range_major_1"]} for row in old]
     for column in old[0]:
         ours, theirs = ([row[column] for row in rows] for rows in (new, old))
         if column in ("tail", "head", "measure", "scope", "indicator", "type_1"):

@@ -12,6 +12,8 @@ from support import field, holes, scattered
 from vario import Direction, Model, Structure
 from vario.variography.observed import as_variogram, model_at_points, with_separations
 
+pytestmark = pytest.mark.filterwarnings("ignore:the directions do not determine")
+
 
 def spherical(ranges, angles=0):
     return Model(nugget=0.1, structures=[Structure("spherical", contribution=0.9, ranges=ranges, angles=angles)])
@@ -44,7 +46,9 @@ def test_the_model_at_a_point_is_its_mean_over_the_pairs(coords, ranges, cone):
     model, direction = spherical(ranges), Direction(azimuth=0, cone=cone, lag=50, lags=8)
     (curve,) = vario.experimental(coords, coords[:, 0], directions=[direction], separations=True)
     truth = mean_over_pairs(model, coords, within(cone, [0, 1, 0]), 50, 8)
-    np.testing.assert_allclose(model_at_points(model, curve), truth, atol=0.04)
+    errors = np.abs(model_at_points(model, curve) - truth)
+    assert np.nanmax(errors) < 0.05
+    assert np.nanmean(errors) < 0.015
     assert np.nanmax(np.abs(model_at_points(model, replace(curve, separations=None)) - truth)) > 0.15
 
 
@@ -119,6 +123,14 @@ def test_a_bandwidth_can_make_a_direction(tolerances, scope):
     coords = scattered(300, 3)
     (curve,) = vario.experimental(coords, coords[:, 0], lag=50, lags=10, directions=[Direction(**tolerances)])
     assert curve.scope == scope
+
+
+@pytest.mark.parametrize("major", [(50, None), 400])
+def test_a_curve_over_all_azimuths_shows_no_minor_range(major):
+    directions = [Direction.omnihorizontal(lag=40, lags=12), Direction.vertical(lag=2, lags=12)]
+    curves = [replace(curve, separations=None) for curve in exact_curves(spherical(300), holes(20)[0], directions)]
+    ranges = vario.fit(curves, structures=[{"type": "spherical", "ranges": [major]}]).model.structures[0].ranges
+    assert ranges[1] == ranges[0]
 
 
 def test_usual_tolerances_get_no_warning():

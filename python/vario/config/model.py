@@ -147,7 +147,7 @@ class NuggetTable(Settings):
     """The down-hole range; searched by default."""
     length: float | None = None
     """The sample length; by default the most frequent."""
-    method: Method = "least_squares"
+    method: Literal["least_squares", "published"] = "least_squares"
     """`published` is nuggcalc's random search."""
     start: float | None = None
     """The published method's first guess of the range."""

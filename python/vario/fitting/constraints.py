@@ -53,7 +53,8 @@ def resolve(given: Given, coverage: Coverage) -> Resolved:
     for number, own in enumerate(given.structures, 1):
         angles = [limit or default for limit, default in zip(own.angles, default_angles, strict=True)]
         known = [own.ranges[axis] != FREE or own.limits_ratio(axis) for axis in range(3)]
-        own_unseen = [axis for axis in coverage.unseen_axes(angles, known) if axis < 2 or not planar]
+        own_unseen = coverage.unseen_axes(angles, known, own.ranges[0])
+        own_unseen = [axis for axis in own_unseen if axis < 2 or not planar]
         unseen.update(own_unseen)
         limits = StructureLimits(own.types, own.ranges, own.ratios, angles, _exponent(own, number))
         limits, common = _with_unseen_tied(limits, own_unseen, given.range, coverage), given.range

@@ -54,6 +54,11 @@ class Coverage:
         return len(rising) > 1 or any(abs(line[2]) <= _STEEP for line in rising)
 
     @property
+    def pooled(self) -> bool:
+        """Whether a curve over all azimuths is fitted."""
+        return bool(self.scopes & {"omnidirectional", "omnihorizontal"})
+
+    @property
     def planar(self) -> bool:
         return not any(line[2] for line in self.lines)
 
@@ -82,7 +87,7 @@ class Coverage:
         tilt = math.degrees(math.atan2(self.lines[1] @ up, self.lines[1] @ left)) if len(self.lines) > 1 else 0.0
         return [fixed(azimuth), fixed(dip), fixed(round(tilt + 90, 9) % 180 - 90)]
 
-    def unseen_axes(self, angles: Sequence[Limit], known: Sequence[bool]) -> list[int]:
+    def unseen_axes(self, angles: Sequence[Limit], known: Sequence[bool], major: Limit) -> list[int]:
         """The minor and vertical axes whose range the points cannot tell from the major one.
 
         `known` marks the axes whose range the user has limited.
@@ -92,10 +97,12 @@ class Coverage:
         )
         # Each direction measures one mix of the three inverse squared ranges.
         mixes = [(axes @ line) ** 2 for line in self.lines]
-        if self.scopes & {"omnidirectional", "omnihorizontal"}:
+        if self.pooled:
             mixes.append((axes[:, :2] ** 2).sum(axis=1))
+        # A curve over all azimuths is no evidence that the minor range differs from a fixed major one.
+        sought = [not major.fixed or (self.pooled and major.max < math.inf), not known[1], not known[2]]
         seen: list[int] = []
-        for axis in (axis for axis in range(3) if not known[axis]):
+        for axis in (axis for axis in range(3) if sought[axis]):
             if np.linalg.matrix_rank(np.array(mixes)[:, [*seen, axis]], tol=_FAINTLY_SEEN) > len(seen):
                 seen.append(axis)
         # Where the major axis itself is unseen, the first axis that is seen lends it its range.
