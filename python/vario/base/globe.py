@@ -94,3 +94,9 @@ def on_sphere(longitude: Floats, latitude: Floats) -> Floats:
 def are_degrees(longitude: Floats, latitude: Floats) -> bool:
     """Whether the numbers can be longitudes, from -180 or from 0, and latitudes. Missing ones do not count."""
     return not ((np.abs(longitude) > 360).any() or (np.abs(latitude) > 90).any())
+
+
+def degrees_of(places: Floats) -> Floats:
+    """The longitude and latitude of places in space."""
+    x, y, z = places.T
+    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))

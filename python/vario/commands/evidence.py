@@ -1,50 +1,89 @@
-"""What lets a reviewer judge a model: its axes in words, and the figures of the samples."""
+"""What lets a reviewer judge a model: the model in words, its axes, and the figures of its ranges and the samples."""
+
+from collections import Counter
 
 import numpy as np
 
-from vario.base.text import Section, brief
+from vario.base.globe import degrees_of
+from vario.base.text import Section, brief, listed
 from vario.commands.job import Job
-from vario.engine.geometry import principal_axes
 from vario.model import AXES, Model
-from vario.model.axes import axis_bearings, leading_angles, plane_across
+from vario.model.axes import axis_bearings, continuous_plane, leading_angles
 from vario.report.outcome import Picture
-
-TABULAR = 2.0
-"""An ellipsoid whose two longer ranges are both so many times the shortest is a plane, with a dip."""
+from vario.validation.kriging import CrossValidation
 
 
 def add_evidence(job: Job) -> None:
     """For the model that the job has written as `model.json`."""
     if job.samples is None:
         return
-    if (model := job.outcome.model) is not None:
-        _add_geometry(job, model)
+    spanned = _spanned(job)
+    if (model := job.outcome.model) is not None and sum(spanned) > 1 and leading_angles(model) is not None:
+        in_space = spanned[2:] == [True]
+        section, sections = _axes_section(model, in_space), job.outcome.sections
+        # Beside the model's own table, unless matrices follow that.
+        sections.insert(job.outcome.results_from + 1 if len(model.variables) == 1 else len(sections), section)
+        caption = "Where each structure reaches its range, cut through the centre."
+        job.outcome.pictures["ellipsoid"] = Picture(
+            caption, "ellipsoid.ellipsoid_figure", (model, in_space), section=section.title
+        )
     _add_samples_figure(job)
 
 
-def _add_geometry(job: Job, model: Model) -> None:
-    coords = job.points().located()
-    if (angles := leading_angles(model)) is None or np.count_nonzero(np.ptp(coords, axis=0)) < 2:
+def add_gist(job: Job, checked: list[CrossValidation]) -> None:
+    """A model of one variable in a few sentences, for the head of the report."""
+    if (model := job.outcome.model) is None or len(model.variables) > 1 or not 0 < model.sill[0, 0] < np.inf:
         return
-    in_space = coords.shape[1] == 3 and bool(np.ptp(coords[:, 2]))
-    job.outcome.sections.append(_axes_section(model, angles, in_space))
-    caption = "Where each structure reaches its range, cut through the centre."
-    job.outcome.pictures["ellipsoid"] = Picture(caption, "ellipsoid.ellipsoid_figure", (model, in_space))
+    gist = job.outcome.gist
+    if model.trend is not None:
+        gist.append(f"The model is of what is left by {model.trend}.")
+    gist.append(_composition(model))
+    if model.structures and job.samples is not None and sum(spanned := _spanned(job)) > 1:
+        gist += _continuity(model, in_space=spanned[2:] == [True])
+    for result in checked:
+        error, deviation = brief(result.rmse, 3), brief(float(result.observed.std()), 3)
+        gist.append(f"In cross-validation the rms error is {error}, against a deviation of {deviation}.")
 
 
-def _axes_section(model: Model, angles: tuple[float, float, float], in_space: bool) -> Section:
+def _spanned(job: Job) -> list[bool]:
+    """For each coordinate, whether the samples differ in it."""
+    return [bool(np.ptp(axis)) for axis in job.points().located().T]
+
+
+def _composition(model: Model) -> str:
+    if not model.structures:
+        return "The model is a pure nugget: neighbours are no more alike than distant samples."
+    counts = Counter(structure.type.replace("_", " ") for structure in model.structures)
+    types = listed([f"{count} {name}" for name, count in counts.items()])
+    share, plural = model.nugget[0, 0] / model.sill[0, 0], "s" * (len(model.structures) > 1)
+    return f"The nugget is {share:.0%} of the sill, and the rest is {types} structure{plural}."
+
+
+def _continuity(model: Model, in_space: bool) -> list[str]:
+    """Sentences on the plane and the line along which the values change least."""
+    if (angles := leading_angles(model)) is None:
+        return ["It is the same in all directions."]
+    sentences = []
+    if in_space and (plane := continuous_plane(model)) is not None:
+        dipping = f"dips {brief(plane.plunge, 2)} degrees toward azimuth {plane.azimuth:.0f}"
+        attitude = dipping if round(plane.plunge, 1) else "is level"
+        sentences.append(f"The values are most continuous in a plane that {attitude}.")
+    leading = max((s for s in model.structures if s.angles == angles), key=lambda s: float(s.contribution[0, 0]))
+    ranges = leading.ranges[: 3 if in_space else 2]
+    if ranges.count(max(ranges)) == 1:
+        azimuth, plunge = map(round, axis_bearings(angles)[ranges.index(max(ranges))])
+        line = f"plunges {plunge} degrees toward azimuth {azimuth}" if plunge else f"has azimuth {azimuth}"
+        sentences.append(f"The longest axis {'is vertical' if plunge == 90 else line}.")
+    return sentences
+
+
+def _axes_section(model: Model, in_space: bool) -> Section:
     rows: list[list[object]] = []
     for shared in dict.fromkeys(structure.angles for structure in model.structures if len(set(structure.ranges)) > 1):
         for at, (azimuth, plunge) in enumerate(axis_bearings(shared)[: 3 if in_space else 2]):
-            ranges = [s.ranges[at] if s.angles == shared else None for s in model.structures]
+            ranges = [s.ranges[at] if s.angles == shared or len(set(s.ranges)) == 1 else None for s in model.structures]
             rows.append([AXES[at], round(azimuth, 1), round(plunge, 1), *ranges])
-    notes = ["Azimuths are clockwise from north, and plunges are below the horizontal."]
-    longest = max((s for s in model.structures if s.angles == angles), key=lambda s: float(s.contribution[0, 0]))
-    shortest, middle, _ = np.argsort(longest.ranges)
-    if in_space and longest.ranges[middle] >= TABULAR * longest.ranges[shortest]:
-        direction, dip = plane_across(principal_axes(angles)[shortest])
-        attitude = f"dips {brief(dip, 2)} degrees toward azimuth {direction:.0f}" if round(dip, 1) else "is level"
-        notes.insert(0, f"The values are most continuous in a plane that {attitude}.")
+    notes = [*_continuity(model, in_space), "Azimuths are clockwise from north, and plunges are below the horizontal."]
     ranges_header = [f"range {number}" for number in range(1, len(model.structures) + 1)]
     return Section("Axes", ["axis", "azimuth", "plunge", *ranges_header], rows, notes)
 
@@ -55,6 +94,12 @@ def _add_samples_figure(job: Job) -> None:
     points, (name, values) = job.points(), next(iter(job.raw.values.items()))
     values = values[job.cells] if job.raw.grid else values
     blunders = np.isnan(points.values[name]) & ~np.isnan(values)
-    arguments = (points.located(), values, name, points.axes, blunders, job.need_data().transform is not None)
-    caption = "Where the samples are, and their values" + (" before the transform." if arguments[-1] else ".")
-    job.outcome.pictures["samples"] = Picture(caption, "samples.samples_figure", arguments)
+    coords, labels = points.located(), points.axes
+    if points.has_chords:
+        coords, labels = degrees_of(coords), ("Longitude", "Latitude")
+    transformed = job.need_data().transform is not None
+    caption = "Where the samples are, and their values" + (" before the transform." if transformed else ".")
+    arguments = (coords, values, name, labels, blunders, transformed)
+    job.outcome.pictures["samples"] = Picture(
+        caption, "samples.samples_figure", arguments, section=job.outcome.sections[0].title
+    )

@@ -1,18 +1,25 @@
 """The tables, files and figures of a fit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from vario.base.text import listed
+from vario.commands.against_points import AGAINST_POINTS
 from vario.commands.job import Job
 from vario.commands.model_files import model_files
 from vario.fitting.indicators import IndicatorFit, indicator_section, parameters_of
+from vario.fitting.likelihood import SampleFit, sample_fit_sections
 from vario.fitting.single import Fit, fit_sections
 from vario.formats.output import csv_text
 from vario.model import TRANSFORMED
 from vario.report.outcome import Picture
 
 _CAPTION = "Points are sized by their pairs, and hollow ones are not fitted. The dashed line is the total sill."
+_CAPTION_OF_CHECK = (
+    "The model was fitted to the samples, and these points check it. A point pools pairs of many directions and "
+    "distances, so the full line is the model's mean over the same pairs."
+)
 
 
 def add_fit(job: Job, result: Fit) -> None:
@@ -22,9 +29,15 @@ def add_fit(job: Job, result: Fit) -> None:
         f" ({TRANSFORMED[transform]})" if transform else ""
     )
     outcome.result = result
-    outcome.sections += fit_sections(result)
-    outcome.files |= model_files(job, model, "model")
-    outcome.pictures["variograms"] = Picture(_CAPTION, "variograms.fit_figure", (result, outcome.title))
+    if isinstance(result, SampleFit):
+        # The run has listed the blunders, by their lines in the file.
+        outcome.sections += sample_fit_sections(replace(result, blunders=()))
+        outcome.files |= model_files(job, model, "model", for_gslib=result.gslib_model)
+    else:
+        outcome.sections += fit_sections(result)
+        outcome.files |= model_files(job, model, "model")
+    caption = _CAPTION_OF_CHECK if isinstance(result, SampleFit) else _CAPTION
+    outcome.pictures["variograms"] = Picture(caption, "variograms.fit_figure", (result, outcome.title), AGAINST_POINTS)
     outcome.headline = {"misfit": result.misfit, "structures": " + ".join(s.type for s in model.structures)}
     if len(model.variables) == 1:
         longest = max((length for s in model.structures for length in s.ranges[:1]), default=0.0)

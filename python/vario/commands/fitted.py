@@ -4,15 +4,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vario.base.errors import collecting_warnings
+from vario.base.errors import InputError, collecting_warnings, warn
+from vario.commands.automatic import add_showing_curves, likelihood_fit, take_out
 from vario.commands.calc import add_curves
 from vario.commands.curves import measure_options
+from vario.commands.directions import follow_axes
 from vario.commands.fit_options import fit_options, with_hole_nuggets
 from vario.commands.job import Job
 from vario.commands.trend import remove_trend, with_trend_added
+from vario.config.method import beyond_likelihood, is_automatic
 from vario.config.writing import settings
 from vario.fitting.indicators import IndicatorFit, fit_indicators
-from vario.fitting.single import Fit, fit
+from vario.fitting.likelihood import SampleFit
+from vario.fitting.points import Weighted, point_weights
+from vario.fitting.single import Fit, fit, fit_of
 from vario.model import Model, with_trend
 from vario.samples.samples import Samples
 from vario.variography.curves import Curves, variables_of
@@ -34,7 +39,54 @@ class Fitted:
 
 
 def fitted(job: Job) -> Fitted:
+    config, samples = job.config, job.samples
+    automatic, asked = is_automatic(config), config.fit.method == "likelihood"
+    if not automatic and not asked:
+        return _to_points(job, along_axes=False)
+    obstacle = beyond_likelihood(config, len(samples.values) if samples else 0, samples.realizations if samples else 0)
+    if obstacle is not None and asked:
+        raise InputError(f'fit.method = "likelihood" does not go with {obstacle}; drop one of them')
+    if obstacle is not None:
+        job.choose([f"The fit is by least squares, since the likelihood does not go with {obstacle}."])
+        return _to_points(job, along_axes=True)
+    try:
+        result, unit = likelihood_fit(job)
+    except InputError as error:
+        if asked:
+            raise
+        # If the mistake is in the config, least squares meets it too, and ends the run with it.
+        found = _to_points(job, along_axes=False)
+        warn(f"the model is fitted by least squares, since the likelihood cannot be used: {error}")
+        return found
+    return _to_samples(job, result, unit)
+
+
+def _to_samples(job: Job, result: SampleFit, unit: float) -> Fitted:
+    _use_method(job, "likelihood")
+    take_out(job, result, unit)
+    curves = add_showing_curves(job, result.model)
+    weighted = [
+        Weighted(curve, point_weights(curve.distance, curve.value, curve.pairs.astype(np.float64), {}))
+        for curve in curves
+    ]
+    checked = fit_of(result.model, weighted, ())
+    observed = with_trend_added(job, job.points())
+    if unit != 1:
+        observed = replace(observed, values={name: column / unit for name, column in observed.values.items()})
+    return Fitted(
+        replace(result, curves=curves, weights=checked.weights, misfit=checked.misfit), curves, job.samples, observed
+    )
+
+
+def _use_method(job: Job, method: str) -> None:
+    job.choose([], fit=job.config.fit.model_copy(update={"method": method}))
+
+
+def _to_points(job: Job, *, along_axes: bool) -> Fitted:
+    _use_method(job, job.config.fit.method or "least_squares")
     remove_trend(job)
+    if along_axes:
+        follow_axes(job)
     curves = add_curves(job)
     variances = {curve.tail: curve.variance for curve in curves if curve.tail == curve.head}
     options = with_hole_nuggets(job, variances, fit_options(job.config, variables_of(curves)))

@@ -9,12 +9,14 @@ from vario.base.arrays import Floats, positive, whole
 from vario.base.errors import InputError
 from vario.base.text import brief
 from vario.commands.curves import directions_of
+from vario.commands.directions import follow_axes
 from vario.commands.fit_options import fit_options
 from vario.commands.globe import without_direction
 from vario.commands.local_tables import places_of, prior_angles, stored_coefficients
 from vario.commands.running import Job
 from vario.commands.trend import remove_trend
 from vario.config.local import Hermite, Local, Places
+from vario.config.method import is_automatic
 from vario.config.writing import settings
 from vario.local.files import local_variograms_in, points_csv
 from vario.local.fitting import fit_local
@@ -63,6 +65,8 @@ def run(job: Job) -> None:
 
 def local_fit_of(job: Job) -> LocalFit:
     wanted = _wanted(job)
+    if job.config.fit.method == "likelihood" and wanted.method is None:
+        raise InputError('local variograms are fitted as points; drop `fit.method = "likelihood"`')
     remove_trend(job)
     if job.trend is not None and (wanted.hermite is not None or job.config.variogram.standardize):
         raise InputError("local.hermite and variogram.standardize take no trend; drop model.trend and model.covariates")
@@ -114,6 +118,8 @@ def _computed(job: Job) -> LocalVariograms:
         job.samples = replace(samples, coords=coords, axes=("depth",), holes=None, intervals=None)
     if len(variogram.measure) > 1 or variogram.statistic or job.config.indicator:
         raise InputError("local variograms take one measure of one variable; drop the others")
+    if is_automatic(job.config) and coords.shape[1] > 1:
+        follow_axes(job, local=True)
     places = wanted.anchors or Places(spacing=[bandwidth / 2])
     job.choose([], local=wanted.model_copy(update={"anchors": places}))
     anchors, measure = places_of(job, places, "local.anchors", coords, MAX_ANCHORS), variogram.measure[0]

@@ -3,16 +3,34 @@
 from dataclasses import replace
 
 from vario.base.errors import InputError, warn
+from vario.base.text import listed
 from vario.commands.job import Job
 from vario.export.gslib import model_block
-from vario.model import Model, described, model_json, provenance_of
+from vario.fitting.likelihood.candidates import GSLIB_TYPES
+from vario.model import Model, described, model_json, model_sections, provenance_of
 
 
-def model_files(job: Job, model: Model, stem: str, cutoff: float | None = None) -> dict[str, str]:
+def model_files(
+    job: Job, model: Model, stem: str, cutoff: float | None = None, *, for_gslib: Model | None = None
+) -> dict[str, str]:
+    """`for_gslib` stands in for a model whose types GSLIB lacks."""
     model = as_written(job, model, cutoff)
     if stem == "model":
         job.outcome.model = model
-    return files_of(model, stem)
+    if for_gslib is None:
+        return files_of(model, stem)
+    stand_in = as_written(job, for_gslib, cutoff)
+    lacking = sorted({structure.type for structure in model.structures} - GSLIB_TYPES)
+    warn(
+        f"GSLIB has no {listed(lacking)} structure, so {stem}.var holds the best model of its own types, which "
+        f"predicts less well; {stem}_gslib.json is that model, for `vario export`"
+    )
+    job.outcome.sections += model_sections(stand_in, f"Model for GSLIB, in {stem}.var")
+    return {
+        f"{stem}.json": model_json(model),
+        f"{stem}.var": files_of(stand_in, stem)[f"{stem}.var"],
+        f"{stem}_gslib.json": model_json(stand_in),
+    }
 
 
 def as_written(job: Job, model: Model, cutoff: float | None = None) -> Model:

@@ -24,7 +24,9 @@ from vario.samples.samples import Samples
 from vario.validation.kriging import validation_section
 from vario.variography.curves import Curves
 from vario.variography.scattered import experimental
+from vario.variography.survey import survey_of
 
+_TITLE = "Model in original units"
 _SILL_FACTOR = 1.5
 """A sill this far from the variance, either way, says that the survey does not span the model's ranges."""
 
@@ -46,7 +48,7 @@ def add_original_units(job: Job, found: Fitted) -> None:
     outcome.files |= files_of(back, f"model{ORIGINAL_UNITS}")
     variance = "declustered variance" if raw.weights is not None else "variance"
     sill = f"what the trend leaves of the {variance}" if back.trend else f"the {variance}"
-    first, *matrices = model_sections(back, "Model in original units")
+    first, *matrices = model_sections(back, _TITLE)
     note = (
         f"For kriging the values themselves: back-transformed from the {TRANSFORMED[transform]}, with {sill} as sill."
     )
@@ -104,7 +106,7 @@ def _add_figure(job: Job, back: Model, raw: Samples, curves: Curves) -> None:
     raw_curves = partial(_raw_curves, job.config, raw, back, curves)
     title = f"{listed(back.variables)} in original units"
     job.outcome.pictures["original_units"] = Picture(
-        caption, "comparison.deferred_figure", (raw_curves, {"back-transformed model": back}, title)
+        caption, "comparison.deferred_figure", (raw_curves, {"back-transformed model": back}, title), _TITLE
     )
 
 
@@ -120,15 +122,19 @@ def _raw_curves(config: Config, raw: Samples, back: Model, fitted: Curves) -> Cu
                 update={"measure": ["semivariogram"], "standardize": False, "statistic": []}
             )
             return curves_of(Job(Outcome(config.model_copy(update={"variogram": plain})), replace(raw, values=values)))
+        raw = replace(raw, values=values)
+        if not config.variogram.direction:  # as the fitted curves were
+            raw = survey_of(raw)[0]
         if back.trend:
-            residuals = detrended(back.trend, raw.located(), [*values.values()], raw.covariates)[1]
-            values = dict(zip(values, residuals, strict=True))
+            residuals = detrended(back.trend, raw.located(), [*raw.values.values()], raw.covariates)[1]
+            raw = replace(raw, values=dict(zip(values, residuals, strict=True)))
         return experimental(
             raw.located(),
-            values,
+            raw.values,
             directions=list(dict.fromkeys(curve.direction for curve in fitted if curve.direction)),
             holes=raw.holes,
             depths=None if raw.intervals is None else raw.intervals.depth,
+            separations=config.variogram.separations or not config.variogram.direction,
         )
 
 
@@ -146,5 +152,5 @@ def _add_validation(job: Job, back: Model, points: Samples) -> None:
     job.outcome.sections.append(section)
     caption = "The same cross-validation, of the values themselves with the model in original units."
     job.outcome.pictures["validation_original_units"] = Picture(
-        caption, "validation.validation_figure", (results[:MOST_PICTURED],)
+        caption, "validation.validation_figure", (results[:MOST_PICTURED],), section.title
     )

@@ -23,7 +23,11 @@ def remove_trend(job: Job) -> None:
         return
     require_trend_data(job)
     if order == "auto":
-        raise InputError('model.trend = "auto" needs the likelihood; give 0, 1 or 2')
+        from vario.auto.axes import order_of_trend
+
+        order = order_of_trend(job.points(), job.config)
+        note = f"The samples call for {('no', 'a linear', 'a quadratic')[order]} trend."
+        job.choose([note], model=job.config.model.model_copy(update={"trend": order}))
     points = job.points()
     if not order and not points.covariates:
         return
@@ -89,8 +93,9 @@ def _section(trend: Trend, before: Samples, after: Samples) -> Section:
     centres = [f"{trend.columns[at]} {trend.centre[at]:.7g}" for at in used]
     notes = [f"Coefficients per unit of each term, measured from {listed(centres, most=20)}."]
     for name, slopes in zip(names, _per_unit(trend), strict=True):
+        steepest = "" if before.has_chords else _steepest(trend, slopes)
         share = 1 - np.nanvar(after.values[name]) / (np.nanvar(before.values[name]) or 1.0)
-        notes.append(f"It explains {max(share, 0):.0%} of the variance of {name}{_steepest(trend, slopes)}.")
+        notes.append(f"It explains {max(share, 0):.0%} of the variance of {name}{steepest}.")
     notes.append("The variograms and the model are of what it leaves, so krige with the same drift terms.")
     return Section(f"Trend: {trend}", ["term", *names], rows, notes)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from vario.base.errors import warn
 from vario.base.text import listed
+from vario.config.method import is_automatic
 from vario.config.schema import Config
 from vario.config.tables import Command, tables_read
 
@@ -60,6 +61,7 @@ def _of_command(command: Command, config: Config) -> Iterator[Unused]:
             limits = [f"model.{key}" for key in type(config.model).model_fields if key not in ("trend", "covariates")]
             yield " ".join(limits), f"in `vario {command}`, which fits nothing"
     if command == "local":
+        yield "fit.keep_blunders", "on local variograms"
         yield "variogram.numbers variogram.moments variogram.convention fit.balance", "on local variograms"
     if command == "fit":
         yield "nugget.composites", "in `vario fit`, which writes no composites"
@@ -115,6 +117,8 @@ def _of_fits(config: Config) -> Iterator[Unused]:
     local, data = config.local, config.data
     if ((local and local.method) or config.fit.method) != "published":
         yield "fit.iterations", 'unless the method is "published"'
+    if config.fit.method != "likelihood" and not is_automatic(config):
+        yield "fit.keep_blunders", 'unless the method is "likelihood"'
     if config.nugget.method != "published":
         yield "nugget.start nugget.iterations nugget.seed", 'unless nugget.method is "published"'
     if config.nugget.range is not None:

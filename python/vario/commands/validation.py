@@ -34,7 +34,9 @@ def add_validation(job: Job, models: Sequence[Model], observed: Samples | None) 
         title = f"Cross-validation ({kriging} kriging from {wanted.neighbours} neighbours, leaving out each {left_out})"
         outcome.sections.append(validation_section(results, title))
         caption = "True values against their kriging estimates, and the errors in units of the kriging deviation."
-        outcome.pictures["validation"] = Picture(caption, "validation.validation_figure", (results[:MOST_PICTURED],))
+        outcome.pictures["validation"] = Picture(
+            caption, "validation.validation_figure", (results[:MOST_PICTURED],), title
+        )
         outcome.headline |= {"rms error": results[0].rmse} if len(results) == 1 else {}
     return results
 

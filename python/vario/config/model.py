@@ -7,7 +7,7 @@ from pydantic import Field
 from vario.base.runtime import DEFAULT_SEED
 from vario.base.settings import Column, File, Label, OneOrMore, Settings
 from vario.config.fields import Nugget, Parameter, Range, Sill, TrendOrder
-from vario.fitting.options import Method, Weight
+from vario.fitting.options import Weight
 from vario.fitting.points import DEFAULT_MIN_PAIRS, DEFAULT_WEIGHTS
 from vario.model import StructureType
 from vario.validation.kriging import MAX_NEIGHBOURS
@@ -99,8 +99,11 @@ class FitTable(Settings):
     """Points with fewer pairs are drawn hollow and not fitted."""
     balance: bool = True
     """In an LMC, measure residuals in units of the two variables' deviations."""
-    method: Method = "least_squares"
-    """`published` is the papers' random perturbation."""
+    method: Literal["likelihood", "least_squares", "published"] | None = None
+    """`likelihood` fits the samples themselves, and is the default for one variable with no lags or directions given.
+    Otherwise `least_squares` fits the points; `published` is the papers' random perturbation."""
+    keep_blunders: bool = False
+    """With the likelihood, use the values that it takes for blunders, too."""
     iterations: int | None = None
     """Of the published method: by default 500 per parameter and at least 5,000, or 10,000 for a local fit."""
     seed: Seed = DEFAULT_SEED

@@ -12,6 +12,8 @@ from vario.model.model import Model
 
 ZONAL_RATIO = 20.0
 """Where one ellipsoid must stand for a model, an infinite range counts as so many times the shortest."""
+TABULAR = 1.5
+"""An ellipsoid whose two longer ranges are both so many times the shortest lies in a plane, which has a dip."""
 _PRACTICAL = 0.95
 _DECIMALS = 9
 """Of a degree. Beyond them is the rounding of a rotation, which must not turn a level line round."""
@@ -62,6 +64,17 @@ def leading_angles(model: Model) -> tuple[float, float, float] | None:
     """Those of the anisotropic structure that contributes most to the first variable; None if there is none."""
     anisotropic = [s for s in model.structures if s.contribution[0, 0] > 0 and len(set(s.ranges)) > 1]
     return max(anisotropic, key=lambda s: float(s.contribution[0, 0])).angles if anisotropic else None
+
+
+def continuous_plane(model: Model) -> Bearing | None:
+    """The dip direction and dip of the plane in which the model is most continuous; None if it is not flattened."""
+    axes, lengths = mean_anisotropy(model)
+    return plane_across(axes[2]) if lengths[1] >= TABULAR * lengths[2] else None
+
+
+def round_in_plane(model: Model) -> bool:
+    """Whether no structure tells its major axis from its minor one."""
+    return all(structure.ranges[0] == structure.ranges[1] for structure in model.structures)
 
 
 def range_along(model: Model, line: Floats) -> float:

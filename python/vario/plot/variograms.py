@@ -4,22 +4,31 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from vario.base.arrays import Flags
 from vario.base.text import brief
 from vario.engine.geometry import principal_axes
+from vario.fitting.likelihood.intervals import CENTILES
 from vario.model import AXES, Model
 from vario.plot.style import GUIDE, MODEL, PALETTE, POINTS, logarithmic, panels, plain, tidy
 from vario.variography.curves import Curve, direction_numbers, heading, lag_vectors, subject, variables_of
+from vario.variography.observed import model_at_points
+from vario.variography.principal import title_of
 
 if TYPE_CHECKING:
     from vario.fitting.single import Fit
 
 MOST_PANELS = 48
 MOST_MATRIX_ROWS = 8
+BAND = 0.15
+"""The opacity of the band of plausible models."""
+UNEVEN = 30.0
+"""Uneven lags that span more than this factor get a logarithmic axis."""
 
 
 def _reach(curves: Sequence[Curve]) -> float:
@@ -53,13 +62,34 @@ def draw_points(ax: Axes, curve: Curve, colour: str, used: Flags | None = None, 
 
 
 def draw_curve_model(ax: Axes, model: Model, curve: Curve, reach: float, colour: str) -> None:
+    """Along the curve's direction; and if its pairs are known, that thinly and the model as they see it in full."""
     distances = reach * np.linspace(1e-4, 1, 400) ** 2
-    ax.plot(
-        distances,
-        model.gamma(lag_vectors(curve, distances), tail=curve.tail, head=curve.head),
-        color=colour,
-        linewidth=1.6,
+    along = model.gamma(lag_vectors(curve, distances), tail=curve.tail, head=curve.head)
+    if curve.separations is None:
+        ax.plot(distances, along, color=colour, linewidth=1.6)
+        return
+    if curve.scope == "directional":
+        ax.plot(distances, along, color=colour, linewidth=0.9, linestyle=":")
+    shown = _apart(curve)
+    seen = model_at_points(model, curve)[shown]
+    ax.plot([distances[0], *curve.distance[shown]], [along[0], *seen], color=colour, linewidth=1.6)
+
+
+def draw_band(ax: Axes, draws: Sequence[Model], curve: Curve, colour: str) -> None:
+    shown = _apart(curve)
+    seen = [model_at_points(draw, curve)[shown] for draw in draws]
+    ax.fill_between(
+        curve.distance[shown], *np.percentile(seen, CENTILES, axis=0), color=colour, alpha=BAND, linewidth=0
     )
+
+
+def _apart(curve: Curve) -> Flags:
+    return (curve.pairs > 0) & (curve.distance > 0)
+
+
+def _draws_of(result: "Fit | None") -> Sequence[Model]:
+    """The plausible models of a fit to samples."""
+    return getattr(result, "draws", ())
 
 
 def draw_sill(ax: Axes, curve: Curve, model: Model | None) -> None:
@@ -119,6 +149,9 @@ def legend_handles(labels: Sequence[str]) -> list[Line2D]:
 def draw_together(curves: Sequence[Curve], ax: Axes, result: "Fit | None" = None) -> Axes:
     if not curves:
         return ax
+    earlier = (ax.get_xlim(), ax.get_ylim()) if ax.has_data() else None
+    for at, curve in enumerate(curves if (draws := _draws_of(result)) else ()):
+        draw_band(ax, draws, curve, _colour(at))
     draw_overlaid(
         ax,
         curves,
@@ -126,6 +159,12 @@ def draw_together(curves: Sequence[Curve], ax: Axes, result: "Fit | None" = None
         result.model if result else None,
         _used(result, range(len(curves))),
     )
+    if earlier is not None:
+        both = [
+            (min(was[0], now[0]), max(was[1], now[1]))
+            for was, now in zip(earlier, (ax.get_xlim(), ax.get_ylim()), strict=True)
+        ]
+        ax.set(xlim=both[0], ylim=both[1])
     several = len(variables_of(curves)) > 1
     labels = [f"{subject(curve)}, {heading(curve)}" if several else heading(curve) for curve in curves]
     if len(labels) <= len(PALETTE):
@@ -186,6 +225,8 @@ def _by_direction(curves: Sequence[Curve], result: "Fit | None", title: str) -> 
     for number, ax in enumerate(axes):
         chosen = [at for at in range(len(curves)) if numbers[at] == number]
         own = [curves[at] for at in chosen]
+        if draws := _draws_of(result):
+            draw_band(ax, draws, own[0], MODEL)
         draw_overlaid(
             ax,
             own,
@@ -194,21 +235,38 @@ def _by_direction(curves: Sequence[Curve], result: "Fit | None", title: str) -> 
             _used(result, chosen),
             70.0 if len(own) == 1 else 10.0,
         )
-        tidy(ax, "Distance", _label(own[0]), heading(own[0]).capitalize())
+        nearest, reach = own[0].distance[_apart(own[0])].min(initial=np.inf), _reach(own)
+        if own[0].direction is not None and own[0].direction.edges is not None and reach > UNEVEN * nearest:
+            ax.set_xlim(0.7 * nearest, 1.15 * reach)
+            logarithmic(ax, "x")
+        tidy(ax, "Distance", _label(own[0]), title_of(own[0], result.model) if result else heading(own[0]).capitalize())
     limits = np.array([ax.get_ylim() for ax in axes if np.isfinite(ax.dataLim.intervaly).all()] or [(0.0, 1.0)])
     for ax in axes:
         ax.set_ylim(limits[:, 0].min(), limits[:, 1].max())
-    handles = [Line2D([], [], color=POINTS, marker="o", linestyle="", label="experimental, area by pairs")]
+    handles: list[Artist] = [
+        Line2D([], [], color=POINTS, marker="o", linestyle="", label="experimental, area by pairs")
+    ]
     if result is not None:
-        handles += [
-            Line2D([], [], color=POINTS, marker="o", markerfacecolor="none", linestyle="", label="not fitted"),
-            Line2D([], [], color=MODEL, label=f"model, nugget {brief(float(result.model.nugget[0, 0]), 3)}"),
-            Line2D([], [], color=GUIDE, linestyle="--", label=f"total sill {brief(float(result.model.sill[0, 0]), 3)}"),
-        ]
+        handles += _fit_handles(result)
     elif any(line.get_linestyle() == "--" for line in axes[0].lines):
         handles.append(Line2D([], [], color=GUIDE, linestyle="--", label="variance"))
-    figure.legend(handles=handles, loc="outside lower center", ncols=4 if count > 1 else 2, fontsize=9, frameon=False)
+    figure.legend(handles=handles, loc="outside lower center", ncols=3 if count > 1 else 2, fontsize=9, frameon=False)
     return figure
+
+
+def _fit_handles(result: "Fit") -> list[Artist]:
+    nugget, sill = (brief(float(matrix[0, 0]), 3) for matrix in (result.model.nugget, result.model.sill))
+    hollow = "few pairs" if _draws_of(result) else "not fitted"
+    averaged = [curve for curve in result.curves if curve.separations is not None]
+    handles: list[Artist] = [
+        Line2D([], [], color=POINTS, marker="o", markerfacecolor="none", linestyle="", label=hollow),
+        Line2D([], [], color=MODEL, label=f"model{' as the pairs see it' if averaged else ''}, nugget {nugget}"),
+    ]
+    if any(curve.scope == "directional" for curve in averaged):
+        handles.append(Line2D([], [], color=MODEL, linewidth=0.9, linestyle=":", label="model along the line itself"))
+    if _draws_of(result):
+        handles.append(Patch(color=MODEL, alpha=BAND, linewidth=0, label="90 % band of the model"))
+    return [*handles, Line2D([], [], color=GUIDE, linestyle="--", label=f"total sill {sill}")]
 
 
 def variograms_figure(

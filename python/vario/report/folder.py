@@ -13,7 +13,7 @@ from vario.report.outcome import Outcome
 
 CONFIG_FILE = "config_used.toml"
 _RESULTS: dict[Command, str] = {
-    "fit": r"model(_\w+)?\.json|thresholds\.csv|cross\.csv|experimental\.csv",
+    "fit": r"model(_\w+)?\.json|thresholds\.csv|cross\.csv|blunders\.csv|experimental\.csv",
     "calc": r"experimental\.csv",
     "map": r"map\.csv",
     "nugget": r"nugget\.json",

@@ -20,6 +20,8 @@ class Picture:
     function: str
     """Such as "variograms.fit_figure"; by name, so that a run without plots never imports matplotlib."""
     arguments: tuple[Any, ...]
+    section: str = ""
+    """The title of the section that it goes with."""
 
     def draw(self) -> "Figure":
         from importlib import import_module
@@ -39,6 +41,10 @@ class Outcome:
     model: Model | None = None
     """The model of `model.json`."""
     sections: list[Section] = field(default_factory=list)
+    results_from: int = 0
+    """The sections before this one tell how the results came about. The report has them last."""
+    gist: list[str] = field(default_factory=list)
+    """The sentences that open the report."""
     files: dict[str, str] = field(default_factory=dict)
     """Text by file name."""
     pictures: dict[str, Picture] = field(default_factory=dict)

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 from vario.engine import VERSION
 from vario.model import TRANSFORMED
 from vario.plot.style import png
-from vario.report.outcome import Outcome
+from vario.report.outcome import Outcome, Picture
 
 _SCREEN_SCALE = 0.68
 """Screen pixels per pixel of a figure, at which its lettering is the size of the page's."""
@@ -29,10 +29,15 @@ def report_html(outcome: Outcome, command: str, images: Mapping[str, bytes], con
     )
     templates.filters["prose"] = _prose
     data = outcome.config.data
+    figures = [_figure(outcome.pictures[name], image) for name, image in images.items()]
+    sections = outcome.sections[outcome.results_from :] + outcome.sections[: outcome.results_from]
+    # The first figure heads the page, so its section comes up to it.
+    sections.sort(key=lambda section: not figures or section.title != figures[0]["section"])
     return templates.get_template("report.html").render(
         outcome=outcome,
         command=command,
-        figures=[_figure(outcome.pictures[name].caption, image) for name, image in images.items()],
+        figures=figures,
+        sections=sections,
         source=data and data.file.name,
         transform=TRANSFORMED.get(data.transform) if data and data.transform else None,
         config=config,
@@ -40,9 +45,14 @@ def report_html(outcome: Outcome, command: str, images: Mapping[str, bytes], con
     )
 
 
-def _figure(caption: str, png: bytes) -> dict[str, object]:
+def _figure(picture: Picture, png: bytes) -> dict[str, object]:
     width = int.from_bytes(png[16:20])
-    return {"caption": caption, "data": b64encode(png).decode(), "width": round(_SCREEN_SCALE * width)}
+    return {
+        "caption": picture.caption,
+        "section": picture.section,
+        "data": b64encode(png).decode(),
+        "width": round(_SCREEN_SCALE * width),
+    }
 
 
 def _prose(text: str) -> Markup:

@@ -8,7 +8,7 @@ import numpy as np
 from vario.base.arrays import ArrayLike, Floats, as_codes
 from vario.engine.geometry import angles_of, principal_axes
 from vario.model import AXES, Model
-from vario.model.axes import bearing_of, leading_angles, range_along
+from vario.model.axes import bearing_of, leading_angles, range_along, round_in_plane
 from vario.samples.spacing import FEWEST_LAGS, USUAL_LAGS, Scale, rounded
 from vario.variography.curves import Curve, Curves, heading
 from vario.variography.directions import Direction, reach_of, unit_vector
@@ -44,6 +44,8 @@ def along_axes(
 
 def showing_directions(survey: Survey, model: Model) -> list[Direction]:
     """An isotropic model has no axes: it gets all directions together, and then north, east and up as a check."""
+    if survey.has_chords:
+        return [all_directions(survey, model)]
     directions = axis_directions(survey, model)
     if leading_angles(model) is None or not directions:
         directions = [all_directions(survey, model), *(directions if len(directions) > 1 else [])]
@@ -58,7 +60,9 @@ def title_of(curve: Curve, model: Model) -> str:
         if cosines.max() > _ON_AN_AXIS:
             azimuth, plunge = (round(angle) for angle in bearing_of(line))
             bearing = "" if plunge == 90 else f" (azimuth {azimuth}{f', plunge {plunge}' if plunge else ''})"
-            return f"{AXES[int(np.argmax(cosines))].capitalize()} axis{bearing}"
+            axis = int(np.argmax(cosines))
+            name = "In the plane" if axis < 2 and round_in_plane(model) else f"{AXES[axis].capitalize()} axis"
+            return ("Third axis" if axis == 2 and plunge < 90 else name) + bearing
     return "Down the holes" if curve.scope == "down_hole" else heading(curve).capitalize()
 
 
@@ -92,7 +96,7 @@ def fan_directions(survey: Survey, model: Model) -> list[Direction]:
 
 def string_direction(survey: Survey, model: Model, others: list[Direction]) -> list[Direction]:
     """Down the holes, or along unnamed holes or survey lines, where the closest samples show the nugget."""
-    if (strings := survey.strings) is None or survey.spacing is None:
+    if (strings := survey.strings) is None or survey.spacing is None or survey.has_chords:
         return []
     if survey.holes is not None:
         direction = Direction(down_hole=True)
@@ -105,8 +109,13 @@ def string_direction(survey: Survey, model: Model, others: list[Direction]) -> l
     steps = max(round(reach / strings.step), min(USUAL_LAGS, round(strings.reach / strings.step)), 1)
     if steps <= MOST_STEPS:
         return [replace(direction, lag=strings.step, lags=steps)]
-    between_steps = np.unique(np.geomspace(1, steps, USUAL_LAGS + 5).round()) + 0.5
-    return [replace(direction, edges=[0.0, *(rounded(edge, 4) for edge in between_steps * strings.step)])]
+    return [_between_steps(direction, strings.step, steps)]
+
+
+def _between_steps(direction: Direction, step: float, steps: int) -> Direction:
+    """With logarithmic lags that part whole steps along the holes. Any other would hold only the odd samples."""
+    edges = step * (np.unique(np.geomspace(1, steps, USUAL_LAGS + 5).round()) + 0.5)
+    return replace(direction, lag=None, lags=None, lag_tolerance=None, edges=[0.0, *(rounded(e, 4) for e in edges)])
 
 
 def _with_enough_pairs(survey: Survey, model: Model, axes: Floats) -> dict[int, Direction]:
@@ -175,4 +184,7 @@ def _resolving(survey: Survey, model: Model, direction: Direction) -> Direction:
     first, last = model.gamma(np.outer([direction.lag, reach_of(direction)], line), tail=model.variables[0]) - nugget
     if not first > last / 3:
         return direction
+    if (strings := survey.strings) and direction.cone and abs(line @ strings.axis) > np.cos(np.radians(direction.cone)):
+        steps = round(reach_of(direction) / strings.step)
+        return _between_steps(direction, strings.step, steps) if direction.lag > strings.step else direction
     return logarithmic_edges(survey, direction) or direction

@@ -34,9 +34,10 @@ def bounded_rows(coords: Floats, holes: Integers | None, most: int = MOST_SAMPLE
 
 def survey_of(samples: Samples) -> "tuple[Samples, Survey]":
     """A bounded choice of the samples, and their places."""
-    rows = bounded_rows(samples.located(), samples.holes)
+    rows = bounded_rows(samples.located(), samples.holes, MOST_SAMPLES)
     few = samples if isinstance(rows, slice) else samples.take(rows)
-    return few, Survey(few.located(), few.holes, None if few.intervals is None else few.intervals.depth)
+    depths = None if few.intervals is None else few.intervals.depth
+    return few, Survey(few.located(), few.holes, depths, has_chords=few.has_chords)
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Survey:
     depths: Floats | None = None
     farthest: float = math.inf
     """A limit on the lags, where longer ones would take too long."""
+    has_chords: bool = False
+    """Whether the separations run through the globe, and so have no direction."""
 
     @cached_property
     def points(self) -> Floats:
@@ -89,7 +92,7 @@ class Survey:
                 curves = self.curves({"any": np.arange(len(self.coords), dtype=np.float64)}, directions, rows)
             except InputError:  # no pairs at all
                 return [np.zeros(lag_count(one)) for one in completed_directions(directions, None, None, None)]
-        return [(len(self.coords) / len(rows)) ** 2 * curve.pairs for curve in curves]
+        return [(len(self.coords) / len(rows)) ** 2 * curve.pairs.astype(np.float64) for curve in curves]
 
     def curves(
         self,
@@ -99,6 +102,7 @@ class Survey:
         *,
         standardize: bool = False,
         moments: bool = False,
+        separations: bool = False,
     ) -> Curves:
         return experimental(
             self.coords[rows],
@@ -108,4 +112,5 @@ class Survey:
             depths=None if self.depths is None else self.depths[rows],
             standardize=standardize,
             moments=moments,
+            separations=separations,
         )
