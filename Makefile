@@ -1,17 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := out/lowest
+PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 RUST := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -path '*/src/*' -name '*.rs')
 
-.PHONY: build demo test lint bench docs pictures dist
+.PHONY: build demo test test-lowest lint bench docs pictures dist
 
+# pip compiles what it installs, but not a checkout, which would then start slowly where Python may not write its cache.
 build: .venv/built
+	@$(BIN)/python -m compileall -q python/vario
 
 demo: build
 	$(BIN)/vario fit configs/oilsands.toml --out out/oilsands
 
 test: build .venv/test
 	cargo test
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/$(PYTEST)
+
+test-lowest: .venv/ready
+	$(PYTHON) -m venv --clear --without-pip $(LOWEST)
+	$(BIN)/maturin build --release --quiet --out $(LOWEST)
+	$(BIN)/python tests/lowest.py > $(LOWEST)/versions.txt
+	$(BIN)/pip --python $(LOWEST) install --quiet --requirement $(LOWEST)/versions.txt --group test $(LOWEST)/*.whl
+	$(LOWEST)/bin/$(PYTEST)
 
 lint: build .venv/lint
 	$(BIN)/ruff check
