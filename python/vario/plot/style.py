@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from vario.plot.fonts import make_legible
+from vario.plot.panel import TICK_SIZE, TITLE_SIZE, Panel
 
 POINTS = "#1f5fa8"
 MODEL = "#c8372d"
@@ -19,6 +20,7 @@ GUIDE = "#6b7280"
 PALETTE = (POINTS, MODEL, "#2a8a57", "#d98a00", "#7b4fa3", "#1597a5", "#8a5a3c", "#c2549b", GUIDE)
 PANEL = (3.9, 3.0)
 """Width and height of one panel, in inches."""
+_QUICK_COMPRESSION = 2
 
 
 def plain(text: str) -> str:
@@ -41,10 +43,10 @@ def tidy(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#e5e7eb", linewidth=0.6)
     ax.set_axisbelow(True)
-    ax.tick_params(labelsize=8.5)
+    ax.tick_params(labelsize=TICK_SIZE)
     ax.set_xlabel(plain(x), fontsize=9.5)
     ax.set_ylabel(plain(y), fontsize=9.5)
-    ax.set_title(plain(title), fontsize=10, loc="left")
+    ax.set_title(plain(title), fontsize=TITLE_SIZE, loc="left")
 
 
 def logarithmic(ax: Axes, which: Literal["x", "y"]) -> None:
@@ -66,7 +68,7 @@ def panels(count: int, title: str = "", columns: int | None = None, **options: A
     rows = -(-count // columns)
     scale = 1.45 if count == 1 else 1.0
     figure = Figure(figsize=(PANEL[0] * columns * scale, PANEL[1] * rows * scale + 0.5), layout="constrained")
-    grid = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+    grid = list(figure.subplots(rows, columns, squeeze=False, subplot_kw={"axes_class": Panel}, **options).flat)
     for spare in grid[count:]:
         spare.remove()
     if title:
@@ -87,4 +89,5 @@ def png(figure: Figure) -> bytes:
     make_legible(figure)
     figure.set_dpi(min(150.0, 4000 / max(figure.get_size_inches())))
     # `savefig` would draw the figure twice.
-    return rendered(FigureCanvasAgg(figure).print_png)
+    canvas = FigureCanvasAgg(figure)
+    return rendered(lambda file: canvas.print_png(file, pil_kwargs={"compress_level": _QUICK_COMPRESSION}))

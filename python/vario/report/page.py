@@ -3,10 +3,12 @@
 import re
 from base64 import b64encode
 from collections.abc import Mapping
+from functools import partial
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from vario.base.forking import in_copies
 from vario.engine import VERSION
 from vario.model import TRANSFORMED
 from vario.plot.style import png
@@ -18,9 +20,14 @@ _SCREEN_SCALE = 0.68
 
 def page_files(outcome: Outcome, command: str, config: str) -> dict[str, str | bytes]:
     """The figures and the page, by file name."""
-    images = {name: png(picture.draw()) for name, picture in outcome.pictures.items()}
+    drawn = in_copies([partial(_image, picture) for picture in outcome.pictures.values()])
+    images = dict(zip(outcome.pictures, drawn, strict=True))
     files: dict[str, str | bytes] = {f"{name}.png": image for name, image in images.items()}
     return files | {"report.html": report_html(outcome, command, images, config)}
+
+
+def _image(picture: Picture) -> bytes:
+    return png(picture.draw())
 
 
 def report_html(outcome: Outcome, command: str, images: Mapping[str, bytes], config: str) -> str:
