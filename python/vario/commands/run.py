@@ -39,6 +39,12 @@ class Run(Shown):
         The files written in it.
     warnings
         What needs a look.
+
+    Examples
+    --------
+    >>> done = vario.run("configs/oilsands.toml", command="calc", out="points", plots=False)
+    >>> sorted(file.name for file in done.files)
+    ['config_used.toml', 'experimental.csv']
     """
 
     result: Any

@@ -9,6 +9,7 @@ import numpy as np
 from vario.base import upward
 from vario.base.arrays import Floats, Integers, as_floats
 from vario.base.errors import InputError, require_choice
+from vario.base.notebook import Shown
 from vario.base.results import Result
 from vario.base.text import Section, brief
 from vario.formats.output import PathLike, write_file
@@ -30,15 +31,49 @@ _NOT_GIVEN = _Default(0.0)
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Curve(Result):
-    """One variogram in one direction, with an entry per lag. An empty lag has 0 pairs and NaN elsewhere.
+    """One variogram in one direction, with an entry per lag. Make one to fit points of your own.
 
-    `distance` is the pairs' mean distance. `variance` is what the data give at distance zero, in the curve's units:
-    the variance, covariance or correlation. The means and variances of tails and heads are there if asked for or
-    needed. `cutoff` is an indicator's threshold or category. With a `direction` and no `azimuth` or `dip`, the
-    curve lies along that direction.
+    An empty lag has 0 pairs, and NaN elsewhere. Each parameter is also an attribute.
 
-    `separations`, indexed by lag, separation and then east, north and up, stand for each lag's pairs; a fit compares
-    the point with the model's mean over them. `divisor` is what an inverted cross covariance was standardized by.
+    Parameters
+    ----------
+    distance
+        The mean distance of each lag's pairs, in the coordinates' unit.
+    value
+        The measure at each lag. A semivariogram is in the variable's unit squared.
+    pairs
+        How many pairs each lag has.
+    tail, head
+        The names of the two variables. By default the tail is "z", and the head is the tail.
+    azimuth, dip
+        The line along which the points are fitted, in degrees clockwise from north and negative downward. By default
+        they are those of `direction`, or else 0.
+    scope
+        "directional", "omnidirectional", "omnihorizontal" or "down_hole". By default it follows `direction`, or else is
+        "directional".
+    measure
+        What `value` is; by default "semivariogram".
+    variance
+        What the data give at distance 0, in the units of `value`: the variance, covariance or correlation. A fit with
+        `sill="variance"` needs it. By default it is unknown.
+    cutoff
+        An indicator's threshold or category; None for other curves.
+    realization
+        Which realization of a grid, counted from 1; None for other curves.
+    direction
+        The `Direction` that was searched, with its tolerances and lags, if that is known.
+    tail_mean, head_mean, tail_variance, head_variance
+        For each lag, of the values at the two ends of its pairs. They are None unless asked for or needed.
+    separations
+        Some that stand for each lag's pairs, indexed by lag, separation and then east, north and up. A fit then
+        compares each point with the model's mean over them. None by default.
+    divisor
+        What an inverted cross covariance was standardized by; None for other curves.
+
+    Examples
+    --------
+    >>> vario.Curve(distance=[10, 20, 30], value=[0.4, 0.7, 0.9], pairs=[120, 210, 260], tail="Cu", azimuth=45)
+    Curve(semivariogram of Cu, azimuth 45, 590 pairs in 3 lags)
     """
 
     distance: Floats
@@ -98,6 +133,13 @@ class Curve(Result):
             vars(self)["scope"] = scope_of(along, reach=reach_of(along) or farthest(self.distance))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the points against distance.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return Curves([self]).plot(ax)
 
     def __repr__(self) -> str:
@@ -106,8 +148,20 @@ class Curve(Result):
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Curves(Sequence[Curve]):
-    """Curves by variogram, and within it by direction."""
+class Curves(Shown, Sequence[Curve]):
+    """A sequence of `Curve`, by variogram and within it by direction. A slice is `Curves` too.
+
+    Parameters
+    ----------
+    curves
+        Any iterable of `Curve`.
+
+    Examples
+    --------
+    >>> curves = vario.experimental([0, 1, 2, 3], {"Cu": [1, 2, 4, 5], "Zn": [3, 1, 2, 0]}, lag=1, lags=2)
+    >>> [(curve.tail, curve.head) for curve in curves]
+    [('Cu', 'Cu'), ('Cu', 'Zn'), ('Zn', 'Zn')]
+    """
 
     _curves: tuple[Curve, ...]
 
@@ -127,12 +181,25 @@ class Curves(Sequence[Curve]):
         return len(self._curves)
 
     def save(self, path: PathLike) -> None:
-        """Writes `experimental.csv`."""
+        """Writes a table like `experimental.csv`, which `load_curves` reads.
+
+        Parameters
+        ----------
+        path
+            The file to write. One that exists is replaced.
+        """
         from vario.variography.points_file import points_csv
 
         write_file(path, points_csv(self))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws all curves on one pair of axes.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return upward.plot(self, ax)
 
     def __repr__(self) -> str:

@@ -24,15 +24,25 @@ class DirectionOptions(TypedDict, total=False):
     """Fields of `Direction` that override a preset's."""
 
     azimuth_tolerance: float
+    """The half-angle in plan, in degrees."""
     horizontal_bandwidth: float
+    """The greatest offset across the azimuth; by default there is no limit."""
     dip_tolerance: float
+    """The half-angle in section, in degrees."""
     vertical_bandwidth: float
+    """The greatest offset across the dip; by default there is no limit."""
     cone: float
+    """The half-angle of a true cone, in degrees, in place of the tolerances and their two bandwidths."""
     bandwidth: float
+    """The greatest offset from a cone's axis; by default there is no limit."""
     lag: float
+    """The distance between lags, in the coordinates' unit; by default that of the whole calculation."""
     lags: int
+    """Lags run from 0 to this number; by default that of the whole calculation."""
     lag_tolerance: float
+    """Half the width of a lag; by default that of the whole calculation, or else half a lag."""
     edges: Sequence[float]
+    """The rising distances that bound uneven lags, in place of `lag`, `lags` and `lag_tolerance`."""
 
 
 def unit_vector(azimuth: float, dip: float) -> Floats:
@@ -48,13 +58,43 @@ def angles_along(vector: Floats) -> tuple[float, float]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Direction:
-    """A direction and the separations that count for it. Angles are in degrees; tolerances are half-angles.
+    """A direction, and the separations that count for it.
 
-    By default GSLIB's four tests apply, with tolerances of 22.5 (and every azimuth for a vertical direction).
-    `cone` replaces them by a true cone, cut off at the radius `bandwidth`. `down_hole` pairs samples of the same
-    hole by their distance along it. With a `tilt`, the four tests follow a dipping plane: the azimuth tolerance and
-    horizontal bandwidth reach toward the minor axis of the three angles, and the other two toward the third axis.
-    `lag`, `lags` and `lag_tolerance`, or `edges`, override those of the whole calculation.
+    A separation counts if it, or its reverse, passes GSLIB's four tests: two tolerances and two bandwidths. Angles are
+    in degrees, and lengths in the coordinates' unit. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    azimuth
+        Clockwise from north; 0 by default.
+    azimuth_tolerance
+        The half-angle in plan: 22.5 by default, and every azimuth for a vertical direction.
+    horizontal_bandwidth
+        The greatest offset across the azimuth; by default there is no limit.
+    dip
+        From the horizontal, negative downward; 0 by default.
+    dip_tolerance
+        The half-angle in section; 22.5 by default.
+    vertical_bandwidth
+        The greatest offset across the dip; by default there is no limit.
+    cone
+        The half-angle of a true cone, in place of the four tests. It suits steep directions.
+    bandwidth
+        The greatest offset from a cone's axis; by default there is no limit.
+    down_hole
+        If true, samples of the same hole are paired by their distance along it. Such a direction takes only lags.
+    lag, lags, lag_tolerance, edges
+        This direction's own lags, as for `experimental`; by default those of the whole calculation.
+    tilt
+        If given, the four tests follow a dipping plane: the azimuth tolerance and the horizontal bandwidth reach toward
+        the minor axis of the three angles, and the other two toward the third axis.
+
+    Examples
+    --------
+    >>> north, east = vario.Direction(azimuth=0), vario.Direction(azimuth=90)
+    >>> curves = vario.experimental([[0, 0], [0, 1], [1, 0]], [1, 2, 5], lag=1, lags=1, directions=[north, east])
+    >>> [float(curve.value[1]) for curve in curves]
+    [0.5, 8.0]
     """
 
     azimuth: float = 0.0
@@ -97,23 +137,59 @@ class Direction:
 
     @classmethod
     def omnidirectional(cls, **options: Unpack[DirectionOptions]) -> Self:
+        """The direction for which every separation counts.
+
+        Parameters
+        ----------
+        **options
+            Other fields of the direction.
+        """
         return cls._preset(options, azimuth_tolerance=180.0, dip_tolerance=180.0)
 
     @classmethod
     def omnihorizontal(cls, **options: Unpack[DirectionOptions]) -> Self:
+        """Every azimuth, by default within 22.5 degrees of level.
+
+        Parameters
+        ----------
+        **options
+            Other fields of the direction.
+        """
         return cls._preset(options, azimuth_tolerance=180.0, dip_tolerance=22.5)
 
     @classmethod
     def vertical(cls, **options: Unpack[DirectionOptions]) -> Self:
+        """Straight down, by default within 22.5 degrees.
+
+        Parameters
+        ----------
+        **options
+            Other fields of the direction.
+        """
         return cls._preset(options, dip=-90.0)
 
     @classmethod
     def fan(
         cls, count: int, *, azimuth: float = 0.0, dip: float = 0.0, **options: Unpack[DirectionOptions]
     ) -> list[Self]:
-        """`count` directions spread over a half-circle, starting along `azimuth` and `dip`.
+        """Directions spread evenly over a half-circle, by default with tolerances of 22.5 degrees.
 
-        With a dip, they lie in the plane that dips so toward `azimuth`, and are cones unless told otherwise.
+        Parameters
+        ----------
+        count
+            How many.
+        azimuth
+            Of the first, in degrees clockwise from north; 0 by default.
+        dip
+            Of the first, in degrees, negative downward; 0 by default. With a dip, the directions lie in the plane that
+            dips so toward `azimuth`, and are cones unless told otherwise.
+        **options
+            Other fields of each direction.
+
+        Examples
+        --------
+        >>> [direction.azimuth for direction in vario.Direction.fan(4, azimuth=20)]
+        [20.0, 65.0, 110.0, 155.0]
         """
         turns = np.arange(whole("count", count, 1, MAX_DIRECTIONS)) * 180 / count
         if dip == 0:

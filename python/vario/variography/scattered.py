@@ -53,21 +53,58 @@ def experimental(
     client: Any = None,
     **what: Unpack[MeasureOptions],
 ) -> Curves:
-    """Experimental variograms, one curve per variogram and direction, all in one pass over the pairs.
+    """Experimental variograms of scattered samples, all from one pass over the pairs.
 
-    `coords` has a row per sample: east, north, up, or fewer. `values` is one column or several; NaN is missing.
-    A GeoDataFrame of points is `coords` too, with degrees turned into metres; `values` may then name its column.
-    Lag k = 0..`lags` holds the distances within `lag_tolerance` (half a lag by default) of k times `lag`. For uneven
-    lags, give their `edges` instead: each lag runs from above one edge up to the next. With no `directions` the
-    variogram is omnidirectional. A down-hole direction needs `holes`, a label per sample, and uses `depths` along
-    them if given. `moments` adds the means and variances of tails and heads. `subsample` keeps that many samples,
-    drawn with `seed`. `progress` is called with the finished share; `client` is a Dask client. With `separations`,
-    each curve keeps a few that stand for its lags' pairs, and `fit` matches the model's mean over those: this matters
-    where tolerances are wide and the anisotropy is strong.
+    Parameters
+    ----------
+    coords
+        A row per sample: east, north, up, or fewer, all in one unit of length. A GeoDataFrame of points will do, and
+        its degrees are turned into metres.
+    values
+        One column, several, or a mapping of names to columns. NaN is missing. With a GeoDataFrame, it may be the name
+        of a column.
+    lag
+        The distance between lags, in the coordinates' unit. It and `lags` are needed, unless `edges` or every direction
+        gives the lags.
+    lags
+        Lag k, from 0 to this number, holds the distances within `lag_tolerance` of k times `lag`.
+    lag_tolerance
+        Half the width of a lag; half a lag by default.
+    edges
+        Uneven lags, in place of the three above: each runs from above one of these distances up to the next.
+    directions
+        A list of `Direction`; by default one omnidirectional one.
+    names
+        The names of the columns of `values`, where they have none.
+    holes
+        The name of each sample's drillhole. A down-hole direction needs them.
+    depths
+        Each sample's distance along its hole; by default it is measured from the coordinates.
+    moments
+        Whether to add the means and variances of tails and heads; false by default.
+    separations
+        Whether each curve keeps a few separations that stand for its lags' pairs, so that `fit` matches the model's
+        mean over those; false by default. It matters where tolerances are wide and the anisotropy is strong.
+    subsample, seed
+        Use only so many samples, drawn at random with this seed; by default all are used.
+    threads
+        How many threads compute; by default all cores. The results do not depend on it.
+    progress
+        A function, called now and then with the share of the work that is done.
+    client
+        A Dask client, on whose cluster the pairs are searched; by default they are searched here.
+    **what
+        What to measure.
 
-    >>> experimental([0, 1, 2, 3], [1, 2, 4, 5], lag=1, lags=2)[0].value.tolist()
+    Returns
+    -------
+    `Curves`, with a curve for each variogram and direction.
+
+    Examples
+    --------
+    >>> vario.experimental([0, 1, 2, 3], [1, 2, 4, 5], lag=1, lags=2)[0].value.tolist()
     [nan, 1.0, 4.5]
-    >>> experimental([0, 1, 2, 3], [1, 2, 4, 5], edges=[0, 1, 3])[0].pairs.tolist()
+    >>> vario.experimental([0, 1, 2, 3], [1, 2, 4, 5], edges=[0, 1, 3])[0].pairs.tolist()
     [3, 3]
     """
     values, what = with_codes(values, what)
