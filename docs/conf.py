@@ -13,7 +13,7 @@ import vario
 project, release = "vario", vario.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
 default_role = "literal"
-smartquotes = False  # it would turn the -- of an option into a dash
+smartquotes_action = "D"  # quotes stay straight, as they are typed in a config
 myst_heading_anchors = 3
 highlight_language = "text"
 autodoc_typehints = "none"

@@ -1,4 +1,4 @@
-"""Draws the pictures of the docs: `make docs`."""
+"""Draws the pictures of the docs: `make pictures`."""
 
 import subprocess
 import sys
@@ -10,9 +10,24 @@ import numpy as np
 from matplotlib.patches import Arc, Ellipse, Polygon
 from PIL import Image
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from docs import teaching
 from vario.plot.style import GUIDE, MODEL, POINTS
 
 ROOT = Path(__file__).resolve().parents[2]
+WRITTEN = {
+    "variograms": ("fit", "oilsands", "variograms"),
+    "map": ("map", "oilsands_explore", "map"),
+    "nugget": ("nugget", "oilsands_explore", "nugget"),
+    "lmc": ("fit", "oilsands_lmc", "variograms"),
+    "indicators": ("fit", "oilsands_indicators", "thresholds"),
+    "local": ("local", "oilsands_local", "parameters"),
+    "soil": ("fit", "soil", "variograms"),
+    "raster": ("map", "ndvi", "map"),
+}
+"""The pictures that a command writes: the command, its config, and the picture's name among the results."""
+SCALE = 2 / 3
+"""Results are drawn for print, and a page needs fewer pixels."""
 
 
 def ray(degrees, length=1.0):
@@ -62,15 +77,23 @@ def angles_figure():
     return figure
 
 
-def keep(source, name):
-    Image.open(source).convert("RGB").quantize(128).save(ROOT / "docs" / "images" / name, optimize=True)
+def keep(source, name, scale=1.0):
+    picture = Image.open(source).convert("RGB")
+    picture = picture.resize([round(scale * side) for side in picture.size], Image.Resampling.BOX)
+    few_colours = picture.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    few_colours.save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as out:
-        angles_figure().savefig(f"{out}/angles.png", dpi=110)
-        keep(f"{out}/angles.png", "angles.png")
-        for command, config, picture in [("fit", "oilsands", "variograms"), ("map", "oilsands_explore", "map")]:
-            arguments = [command, ROOT / "configs" / f"{config}.toml", "--out", out, "--quiet"]
-            subprocess.run([sys.executable, "-m", "vario", *arguments], check=True)
-            keep(f"{out}/{picture}.png", f"{picture}.png")
+    drawn = {"angles": angles_figure, "anatomy": teaching.anatomy, "patterns": teaching.patterns}
+    drawn["rivals"] = teaching.rivals
+    for name in sys.argv[1:] or [*drawn, *WRITTEN]:
+        with tempfile.TemporaryDirectory() as out:
+            if name in drawn:
+                drawn[name]().savefig(f"{out}/drawn.png", dpi=100)
+                keep(f"{out}/drawn.png", name)
+            else:
+                command, config, picture = WRITTEN[name]
+                arguments = [command, ROOT / "configs" / f"{config}.toml", "--out", out, "--quiet"]
+                subprocess.run([sys.executable, "-m", "vario", *arguments], check=True)
+                keep(f"{out}/{picture}.png", name, SCALE)

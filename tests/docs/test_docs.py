@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 import tomllib
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import vario
 from docs import config_page
 from support import vario_command
 from vario.config.reading import parse_config
+from vario.config.tables import COMMAND_TABLES
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -26,13 +28,21 @@ def text_of(page):
 
 
 def check_config(text):
-    """A block that starts with `# name.toml` is saved for the commands after it; a fragment is given some data."""
-    if named := re.match(r"# (\w+\.toml)\n", text):
+    """A block under `# name.toml` is saved, or added if it is "continued". A fragment is given some data."""
+    if named := re.match(r"# (\w+\.toml)(, continued)?\n", text):
+        text = f"{text_of(Path(named[1]))}\n{text}" if named[2] else text
         Path(named[1]).write_text(text, encoding="utf-8")
     tables = tomllib.loads(text)
     if not {"file", "source"} & {*tables.get("variogram", ()), *tables.get("local", ())}:
         tables["data"] = {"file": "samples.csv"} | tables.get("data", {})
     parse_config(tables, Path())
+
+
+def run_in_r(text):
+    if not shutil.which("Rscript"):
+        pytest.skip("R is not installed")
+    done = subprocess.run(["Rscript", "-e", text], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(text_of(page))], ids=lambda page: page.stem)
@@ -52,8 +62,10 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         elif language == "sh":
             for line in re.findall(r"^vario (.*)", text, re.MULTILINE):
                 words = shlex.split(line, comments=True)
-                # The example configs' figures are drawn in the tests of the commands.
-                vario_command(*words, *(["--no-plots"] if words[1].startswith("configs/oil") else []))
+                # Figures take most of the time, and are drawn in the tests of the commands.
+                vario_command(*words, *(["--no-plots"] if words[0] in COMMAND_TABLES else []))
+        elif language == "r":
+            run_in_r(text)
     plt.close("all")
 
 
