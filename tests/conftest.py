@@ -36,3 +36,8 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip(NO_REFERENCE_DATA)
     return folder
+
+
+@pytest.fixture
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

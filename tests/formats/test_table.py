@@ -118,6 +118,7 @@ def test_refusals_name_the_place_and_the_cure(opened, content, message):
         ("a,b\nx,z\n1,2\n", {"header_row": 2}, [2]),
         ("медь,z\n1,2\n".encode("cp1251"), {"encoding": "cp1251"}, [2]),
         ("z\n1,5\n2,25\n", {}, [1.5, 2.25]),
+        ("z\n\uff11\uff0e\uff15\n2.25\n", {}, [1.5, 2.25]),
         ("x,2020,z\n1,2,3\n4,5,6\n", {}, [3, 6]),
     ],
 )

@@ -8,12 +8,17 @@ import numpy as np
 
 from vario.auto.coordinates import Placer
 from vario.auto.glance import ROWS, Glance
-from vario.auto.names import axis_names, columns_named, is_bookkeeping, is_weight
-from vario.auto.values import is_measurement, is_row_number, skewness, transform_for, within, without_codes
+from vario.auto.names import axis_names, columns_named, is_weight
+from vario.auto.stacks import Stacks
+from vario.auto.values import skewness, transform_for, within, without_codes
+from vario.auto.variable import category_names, first_measured, holder_of, is_likely, likeliest_variable, other_measured
 from vario.base.arrays import Floats
 from vario.base.errors import InputError
 from vario.base.globe import are_degrees
+from vario.base.text import listed
 from vario.formats.table import TableFile
+from vario.samples.columns import has_limits
+from vario.samples.missing import place_codes
 from vario.samples.settings import Data, Trim
 
 _MEANINGS = {
@@ -51,20 +56,29 @@ def choose_columns(
             choice.named_coordinates()
         if data.hole is None and (data.coordinates is None or data.variables is None):
             choice.hole()
+        if data.coordinates is None or treat_named:
+            choice.unknown_places()
     if data.variables is None:
-        choice.variable()
-    if (data.variables is None or treat_named) and not choice.stated.categories:
+        choice.variable(may_be_names=treat_named)
+    if (data.variables is None or treat_named) and not (choice.stated.categories or categories_in(table, choice.data)):
         choice.missing_codes()
         if not choice.stated.units:
             choice.transform()
     return choice.data, choice.notes
 
 
+def categories_in(table: TableFile, data: Data) -> list[str]:
+    """The names that the variable holds, if it is a single column of text."""
+    variables = data.variables or ()
+    return category_names(Glance(table), table.column(variables[0])) if len(variables) == 1 else []
+
+
 class _Choice:
     def __init__(self, glance: Glance, data: Data, stated: Stated) -> None:
         self.glance, self.names, self.data, self.stated = glance, glance.names, data, stated
         self.notes: list[str] = []
-        self._placing = set(glance.table.axes)
+        # The height of a layer's points may be what was measured.
+        self._placing = set(glance.table.axes[: 2 if glance.table.cells is None else 3])
 
     def coordinates(self) -> None:
         placing = Placer(self.glance, self._free_numeric(), self._leaves_variable).placing()
@@ -93,52 +107,63 @@ class _Choice:
         if z is not None and ("z", "depth") in kinds[2] and np.nanmedian(self.glance.column(z)) > 0:
             self._fill_in("z_positive", "down")
 
+    def unknown_places(self) -> None:
+        """Zero may be a grade too, so its rows are left out one by one."""
+        axes = self._axes()
+        codes = {at: place_codes(self.glance.column(at)) for at in axes if at not in self.glance.table.axes}
+        if others := sorted({code for own in codes.values() for code in own if code}):
+            note = f"Coordinates of {listed([f'{code:.10g}' for code in others])} are taken as missing."
+            self._set(note, missing=[*self.data.missing, *others])
+        if at_zero := [at for at in axes[:2] if 0 in codes.get(at, ())]:
+            cells = self.glance.table.read(at_zero, limit=ROWS)
+            lines = cells.lines[np.any([column == 0 for column in cells.numbers.values()], axis=0)].tolist()
+            note = f"{len(lines):,} rows have a coordinate of 0, far from the others, and are left out."
+            self._set(note, exclude=sorted({*self.data.exclude, *lines}))
+
     def intervals(self) -> None:
         for key, meaning in (("hole", "Holes are named by"), ("from_", "Intervals start at"), ("to", "They end at")):
             if getattr(self.data, key) is None and (found := columns_named(key.rstrip("_"), self.names)):
                 self._set(f"{meaning} {self.names[found[0]]!r}.", **{key: self.glance.key(found[0])})
 
     def hole(self) -> None:
-        axes = [self.glance.table.column(key) for key in self.data.coordinates or () if key]
-        has_intervals = bool(axes) and self._has_intervals()
-        if len(self.data.coordinates or ()) < 3 and not has_intervals:
+        glance = self.glance
+        axes = self._axes()
+        if len(self.data.coordinates or ()) < 3 and self.data.from_ is None:
             return
         for at in columns_named("hole", self.names):
-            labels = self.glance.table.read(labels=[at], limit=ROWS).labels[at]
+            labels = glance.labels(at)
             named = int((labels.codes >= 0).sum())
             # Names that do not repeat are those of samples.
             if 2 * len(labels.names) <= named and 2 * named > len(labels.codes):
-                self._set(f"Holes are named by {self.names[at]!r}.", hole=self.glance.key(at))
-                places = np.unique(np.column_stack([self.glance.column(axis) for axis in axes]), axis=0)
-                if has_intervals and len(places) <= len(labels.names):  # the collars, repeated on every row
-                    self.intervals()
+                self._set(f"Holes are named by {self.names[at]!r}.", hole=glance.key(at))
                 return
+        if len(axes) > 1 and (stacks := Stacks.at(glance, axes[:2])).exist and stacks.count > 1:
+            texts = [at for at in range(len(self.names)) if at not in glance.numeric and at not in self._taken()]
+            if (found := next((at for at in texts[:4] if stacks.are_named_by(at)), None)) is not None:
+                self._set(f"Holes are named by {self.names[found]!r}.", hole=glance.key(found))
 
-    def variable(self) -> None:
-        if self.stated.categories and (at := self._holder_of_categories()) is not None:
-            self._set(
-                f"The variable is {self.names[at]!r}, which has those categories.", variables=[self.glance.key(at)]
-            )
-            return
-        free = self._free_numeric()
-        likely = [at for at in free if self._is_likely(at)]
-        at = self._first_measured(likely)
-        at = self._first_measured(free) if at is None else at
-        if at is None:
+    def variable(self, may_be_names: bool) -> None:
+        glance, free = self.glance, self._free_numeric()
+        spare = [at for at in range(len(self.names)) if at not in self._taken() | self._placing]
+        if self.stated.categories and (at := holder_of(glance, self.stated.categories, spare)) is not None:
+            reason = "which has those categories"
+        elif (at := likeliest_variable(glance, free, self._axes())) is not None:
+            others = other_measured(glance, [other for other in free if other != at])
+            reason = "the first well-filled column of measurements"
+            reason += f"; there are also {glance.listed(*others)}" if others else ""
+        elif may_be_names and (at := next((at for at in spare if category_names(glance, at)), None)) is not None:
+            reason = "whose names are taken as categories"
+        else:
             raise InputError(
-                f"{self.glance.table.path.name} has no column of measurements beside its coordinates; "
-                f"give data.variables, from {self.glance.listed()}"
+                f"{glance.table.path.name} has no column of measurements beside its coordinates; "
+                f"give data.variables, from {glance.listed()}"
             )
-        glances = {other: self.glance.few_values(other) for other in likely if other != at}
-        others = [other for other, values in glances.items() if values is None or is_measurement(values)]
-        note = f"The variable is {self.names[at]!r}, the first well-filled column of measurements"
-        note += f"; there are also {self.glance.listed(*others)}." if others else "."
-        self._set(note, variables=[self.glance.key(at)])
+        self._set(f"The variable is {self.names[at]!r}, {reason}.", variables=[glance.key(at)])
 
     def missing_codes(self) -> None:
         # Each variable has its own scale, but one pair of limits serves them all.
-        codes = [without_codes(column)[1] for column in self._variables()]
-        kept = np.concatenate([without_codes(column)[0] for column in self._variables()])
+        parted = [without_codes(column, has_limits(self.data)) for column in self._variables()]
+        kept, codes = np.concatenate([values for values, _ in parted]), [own for _, own in parted]
         low = max((own.min for own in codes if own.min is not None and (kept >= own.min).all()), default=None)
         high = min((own.max for own in codes if own.max is not None and (kept <= own.max).all()), default=None)
         if self.data.trim is None and (low, high) != (None, None):
@@ -175,37 +200,14 @@ class _Choice:
     def _has_intervals(self) -> bool:
         return all(columns_named(role, self.names) for role in ("hole", "from", "to"))
 
-    def _holder_of_categories(self) -> int | None:
-        """The column that has most of them; of several, the one with the fewest other values."""
-        columns = [at for at in range(len(self.names)) if at not in self._taken() | self._placing]
-        labels = self.glance.table.read(labels=columns, limit=ROWS).labels
-        held = {at: sum(labels[at].matching([one]).any() for one in self.stated.categories) for at in columns}
-        ranks = {at: (count, -len(labels[at].names)) for at, count in held.items() if count}
-        return max(ranks, key=ranks.__getitem__, default=None)
-
     def _leaves_variable(self, *axes: int) -> bool:
-        rest = [at for at in self._free_numeric() if at not in axes and self._is_likely(at)]
-        return self.data.variables is not None or bool(self.stated.categories) or self._first_measured(rest) is not None
+        if self.data.variables is not None or self.stated.categories:
+            return True
+        rest = (at for at in self._free_numeric() if at not in {*axes, *self._placing} and is_likely(self.glance, at))
+        return first_measured(self.glance, rest) is not None
 
-    def _is_likely(self, at: int) -> bool:
-        """A column with no name is nothing in particular."""
-        is_nameless = self.names[at] == f"column {at + 1}"
-        return at not in self._placing and (is_nameless or not is_bookkeeping(self.names[at]))
-
-    def _first_measured(self, columns: list[int]) -> int | None:
-        """The first that is at least half filled, or else the fullest."""
-        counts = {}
-        for at in columns:
-            column = self.glance.column(at)
-            values = without_codes(column)[0]
-            is_unnamed_count = self.names[at] == f"column {at + 1}" and at == 0 and not (values % 1).any()
-            is_count = is_row_number(column) or (is_unnamed_count and len(np.unique(values)) == len(column))
-            is_band = self.glance.table.cells is not None and len(np.unique(values)) > 1
-            if is_band or (is_measurement(values) and not is_count):
-                if 2 * len(values) >= len(column):
-                    return at
-                counts[at] = len(values)
-        return max(counts, key=counts.__getitem__, default=None)
+    def _axes(self) -> list[int]:
+        return [self.glance.table.column(key) for key in self.data.coordinates or () if key]
 
     def _free_numeric(self) -> list[int]:
         """The columns of numbers that have no role yet."""

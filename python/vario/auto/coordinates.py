@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 
 from vario.auto.glance import ROWS, Glance
-from vario.auto.names import axis_names, columns_named, head, mentions_vertical, unit_of
-from vario.auto.plan import Plan, are_alike, lone_axis, named_pairs, partner_of
-from vario.auto.values import is_row_number
+from vario.auto.names import axis_names, columns_named, counts_backward, head, mentions_vertical, unit_of
+from vario.auto.plan import Plan, are_alike, is_same_place, lone_axis, named_pairs, partner_of
+from vario.auto.stacks import Stacks
+from vario.auto.unnamed import is_northing, projected_twin, unnamed_pair
+from vario.auto.values import are_dates, is_row_number
+from vario.auto.vertical import Vertical, vertical_of
 from vario.base.errors import warn
+from vario.formats.raster import even_step
 from vario.formats.source import GridHint
 from vario.samples.settings import Grid
 
 MOST_GRID_CELLS = 16_000_000
 """A larger raster would take too much memory as a grid."""
 CELLS_AS_POINTS = 200_000
-_STACKED = 1.5
-"""A column is a third axis if it splits the places in plan into so many times as many."""
 _ALONG_A_LINE = ("distance", "chainage", "position", "station", "offset", "time")
+_CURE = "give data.coordinates"
 
 
 @dataclass
@@ -28,7 +31,7 @@ class Placing:
     keys: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     others: set[int] = field(default_factory=set)
-    """Columns that place the rows in another way, and so are no variables."""
+    """Columns that place or order the rows in another way, and so are no variables."""
 
 
 class Placer:
@@ -38,19 +41,18 @@ class Placer:
         self._glance, self._free, self._leaves_variable = glance, free, leaves_variable
 
     def placing(self) -> Placing | None:
-        for way in (self._by_format, self._by_pair, self._by_one_name, self._by_header, self._by_log, self._by_order):
-            if placing := way():
-                return placing
-        return None
+        """By the surest way that gives one."""
+        ways = (self._by_format, self._by_names, self._by_one_name, self._by_header, self._by_order, self._by_numbers)
+        return next(filter(None, (way() for way in (*ways, self._by_log))), None)
 
     def _by_format(self) -> Placing | None:
         table = self._glance.table
         if not table.axes:
             return None
-        plan = Plan(0, *table.axes[:2], in_degrees=bool(table.geographic))
+        plan = Plan(0, table.axes[0], table.axes[1], in_degrees=bool(table.geographic))
         if table.cells is None:
             placing = self._in_plan(plan)
-            placing.others |= {at for other in named_pairs(self._glance, self._free) for at in (other.x, other.y)}
+            placing.others |= {at for at in self._free if is_same_place(self._glance, plan, at)} & self._named_axes()
             return placing
         if table.grid is not None and table.cells <= MOST_GRID_CELLS:
             grid = _grid(table.grid)
@@ -62,65 +64,52 @@ class Placer:
             placing.notes.append(f"Of the {table.cells:,} cells, up to {CELLS_AS_POINTS:,} are drawn at random.")
         return placing
 
-    def _by_pair(self) -> Placing | None:
-        plans = named_pairs(self._glance, self._free)
-        if not plans:
+    def _by_names(self) -> Placing | None:
+        glance = self._glance
+        if not (plans := named_pairs(glance, self._free)):
             return None
+        if plans[0].in_degrees and (twin := projected_twin(glance, plans[0], self._free)):
+            plans.insert(0, twin)
         placing = self._in_plan(best := plans[0])
-        others = [plan for plan in plans if not {plan.x, plan.y} & {best.x, best.y}]
-        placing.others |= {at for plan in others for at in (plan.x, plan.y)}
-        if others:
-            named = self._glance.listed(others[0].x, others[0].y)
-            placing.notes.append(f"So could {named} be; to take them, give data.coordinates.")
+        # The parts of a vector, such as the wind, have the names of a pair too.
+        same = {at for at in self._named_axes() - {best.x, best.y} if is_same_place(glance, best, at)}
+        placing.others |= same
+        if other := next((plan for plan in plans if {plan.x, plan.y} <= same), None):
+            placing.notes.append(f"So could {glance.listed(other.x, other.y)} be; to take them, {_CURE}.")
+        if head(glance.names[best.x]) == ["x"] and is_northing(glance.column(best.x), glance.column(best.y)):
+            placing.notes.append(f"If {glance.listed(best.x)} runs north, as surveyors have it, swap data.coordinates.")
+        for at in (best.x, best.y) if best.in_degrees else ():
+            if counts_backward(glance.names[at]) and np.nanmedian(glance.column(at)) > 0:
+                warn(f"{glance.listed(at)} is taken to grow east or north, which mirrors azimuths; make it negative")
         return placing
 
     def _by_one_name(self) -> Placing | None:
         glance = self._glance
         if (found := lone_axis(glance, self._free)) is None:
             return None
-        (lone, axis), cure = found, "give data.coordinates"
-        others = [at for at in self._free if at != lone]
+        (lone, axis), others = found, [at for at in self._free if at != found[0]]
         if is_row_number(glance.column(lone)) and len(others) > 1 and glance.names[lone] == "X":
             return None  # R's name for the row numbers of a file that it wrote
         partner = partner_of(glance, lone, axis, self._free)
         if partner is not None and self._leaves_variable(lone, partner):
-            warn(f"{glance.listed(partner)} is taken as the coordinate beside {glance.listed(lone)}; if not, {cure}")
+            warn(f"{glance.listed(partner)} is taken as the coordinate beside {glance.listed(lone)}; if not, {_CURE}")
             in_degrees = any(reading.kind == "degrees" for reading in axis_names(glance.names[lone]))
             return self._in_plan(Plan(0, *((lone, partner) if axis == "x" else (partner, lone)), in_degrees))
-        z, is_depth = self._third_axis([lone], "") or (None, False)
-        if len(others) > 1 + (z is not None):
-            warn(f"{glance.listed(lone)} is the only coordinate found in plan; if there is another, {cure}")
-        axes = [lone, None] if axis == "x" else [None, lone]
-        return self._with_axes([*axes, z], is_depth=is_depth)
+        if placing := self._by_numbers():
+            return placing
+        vertical = self._vertical([lone], "")
+        if len(others) > 1 + (vertical.column is not None):
+            warn(f"{glance.listed(lone)} is the only coordinate found in plan; if there is another, {_CURE}")
+        return self._with_axes([lone, None] if axis == "x" else [None, lone], vertical=vertical)
 
     def _by_header(self) -> Placing | None:
         table = self._glance.table
         if table.grid is None or (cells := math.prod(table.grid.shape)) == 1:
             return None
-        rows = table.read(labels=[0], limit=ROWS).rows
-        if rows < ROWS and rows % cells and table.grid.is_from_title:
+        if table.grid.is_from_title and self._glance.rows < ROWS and self._glance.rows % cells:
             return None
         grid = _grid(table.grid)
         return Placing({"grid": grid}, [f"Going by the header, the rows are a grid of {_sizes(grid)}."])
-
-    def _by_log(self) -> Placing | None:
-        """A single hole against its depth, or a single line against its distance."""
-        glance = self._glance
-        if all(columns_named(role, glance.names) for role in ("hole", "from", "to")):
-            return None
-        for at in self._free:
-            kind = next((one.kind for one in axis_names(glance.names[at]) if one.axis == "z" and one.is_plain), None)
-            steps = np.diff(glance.readable(at))
-            is_ordered = len(steps) > 0 and bool((steps > 0).all() or (steps < 0).all())
-            kind = kind or (mentions_vertical(glance.names[at]) if is_ordered else None)
-            is_line = is_ordered and "".join(head(glance.names[at])[:1]) in _ALONG_A_LINE
-            if (kind or is_line) and self._leaves_variable(at):
-                if not is_ordered and len(self._free) > 2:
-                    warn(
-                        f"{glance.listed(at)} is the only coordinate found; if there are others, give data.coordinates"
-                    )
-                return self._with_axes([None, None, at] if kind else [at], is_depth=kind == "depth")
-        return None
 
     def _by_order(self) -> Placing | None:
         """With no names, the coordinates come first, after any row number, and a value is left."""
@@ -130,69 +119,85 @@ class Placer:
         if len(columns) > 3 and is_row_number(glance.column(columns[0])):
             del columns[0]
         count = min(3, len(columns) - (not self._leaves_variable(*columns)))
-        if count == 3 and not (self._splits(columns[:2], columns[2]) or are_alike(glance, columns[0], columns[2])):
-            count = 2
+        if count > 1 and self._is_evenly_spaced(columns[0]) and not self._is_evenly_spaced(columns[1]):
+            count = 1
+        if count == 3:
+            is_stacked = Stacks.at(glance, columns[:2]).are_split_by(columns[2])
+            count = 3 if is_stacked or are_alike(glance, columns[0], columns[2]) else 2
         if count < 1:
             return None
         placing = self._with_axes(columns[:count])
-        placing.notes.append("That goes by their order alone; to take others, give data.coordinates.")
+        placing.notes.append(f"That goes by their order alone; to take others, {_CURE}.")
         return placing
 
-    def _in_plan(self, plan: Plan) -> Placing:
-        z, is_depth = self._third_axis([plan.x, plan.y], plan.family, on_globe=plan.in_degrees) or (None, False)
-        placing = self._with_axes([plan.x, plan.y, z], plan.in_degrees, is_depth)
-        spare = [at for at, _ in self._verticals(plan.family) if at != z and self._leaves_variable(plan.x, plan.y, at)]
-        if z is not None and not self._splits([plan.x, plan.y], z):
-            placing.notes.append("Each place has one sample, so a map in two coordinates may do: see data.coordinates.")
-        elif spare:
-            placing.notes.append(f"To take {self._glance.listed(spare[0])} as the third, give data.coordinates.")
-        return placing
+    def _by_numbers(self) -> Placing | None:
+        plan = unnamed_pair(self._glance, self._free)
+        if plan is None or not self._leaves_variable(plan.x, plan.y):
+            return None
+        named = self._glance.listed(plan.x, plan.y)
+        warn(f"going by their numbers, {named} are taken as the coordinates east and north; if they are not, {_CURE}")
+        return self._in_plan(plan)
 
-    def _verticals(self, family: str) -> list[tuple[int, bool]]:
-        """The columns named like a third axis, that of the plan's family first, and whether each is a depth."""
-        found = [
-            (one.rest != family, "collar" in one.rest, ("letter", "height", "depth").index(one.kind), at)
-            for at in self._free
-            for one in axis_names(self._glance.names[at])
-            if one.axis == "z" and (one.is_plain or one.rest == family)
-        ]
-        return list(dict.fromkeys((at, kind == 2) for *_, kind, at in sorted(found)))
-
-    def _third_axis(self, plan: list[int], family: str, on_globe: bool = False) -> tuple[int, bool] | None:
-        """A column such as "elev" may as well be a variable that was measured over a map."""
-        names = self._glance.names
-        named = [(at, is_depth) for at, is_depth in self._verticals(family) if self._leaves_variable(at, *plan)]
-        hinted = [(at, kind == "depth") for at in self._free if (kind := mentions_vertical(names[at]))]
-        intervals = columns_named("from", names) + columns_named("to", names)
-        for at, is_depth in named + hinted:
-            if at not in intervals and self._splits(plan, at) and self._leaves_variable(at, *plan):
-                return at, is_depth
-        for at, is_depth in named:
-            is_beside = not on_globe and min(plan) - 1 <= at <= max(plan) + 1
-            if len(self._glance.readable(at)) and (is_beside or (intervals and not is_depth)):
-                return at, is_depth
+    def _by_log(self) -> Placing | None:
+        """A single hole against its depth, or a single line against its distance."""
+        glance = self._glance
+        holes = columns_named("hole", glance.names)
+        if holes and all(columns_named(role, glance.names) for role in ("from", "to")):
+            return None
+        if not holes and (vertical := self._vertical([], "")).ends:
+            return self._with_axes([], vertical=vertical)
+        for at in (at for at in self._free if self._leaves_variable(at)):
+            kind = next((one.kind for one in axis_names(glance.names[at]) if one.axis == "z" and one.is_plain), None)
+            is_ordered = Stacks.at(glance, []).sense(at) != 0
+            if kind := kind or (mentions_vertical(glance.names[at]) if is_ordered else None):
+                if not is_ordered and (holes or len(self._free) > 2):
+                    warn(f"{glance.listed(at)} is the only coordinate found, so all rows lie on one line; else {_CURE}")
+                return self._with_axes([None, None], vertical=Vertical(at, is_depth=kind == "depth"))
+            if is_ordered and "".join(head(glance.names[at])[:1]) in _ALONG_A_LINE:
+                return self._with_axes([at])
+        for at in self._free[:2]:
+            if self._is_evenly_spaced(at) and not is_row_number(glance.column(at)) and self._leaves_variable(at):
+                warn(f"{glance.listed(at)} runs in even steps, and is taken as the only coordinate; if not, {_CURE}")
+                return self._with_axes([at])
         return None
 
-    def _splits(self, plan: list[int], z: int) -> bool:
-        if not len(self._glance.readable(z)):
-            return False
-        places = np.column_stack([self._glance.column(at) for at in (*plan, z)])
-        places = places[np.isfinite(places).all(axis=1)]
-        return 0 < _STACKED * len(np.unique(places[:, :-1], axis=0)) <= len(np.unique(places, axis=0))
+    def _is_evenly_spaced(self, at: int) -> bool:
+        column = self._glance.readable(at)
+        return len(column) > 4 and not are_dates(column) and even_step(column, within=0.02) is not None
 
-    def _with_axes(self, axes: Sequence[int | None], in_degrees: bool = False, is_depth: bool = False) -> Placing:
-        glance, used = self._glance, [at for at in axes if at is not None]
-        axes = axes[: axes.index(used[-1]) + 1]
-        placing = Placing({"coordinates": [0 if at is None else glance.key(at) for at in axes]})
-        placing.notes.append(f"The coordinate{'s are' if len(used) > 1 else ' is'} {glance.listed(*used)}.")
+    def _named_axes(self) -> set[int]:
+        paired = {at for plan in named_pairs(self._glance, self._free) for at in (plan.x, plan.y)}
+        return paired | {at for at in self._free if any(one.is_plain for one in axis_names(self._glance.names[at]))}
+
+    def _vertical(self, plan: Sequence[int], family: str, on_globe: bool = False) -> Vertical:
+        spare = [at for at in self._free if at not in plan and self._leaves_variable(at, *plan)]
+        return vertical_of(self._glance, plan, spare, family, on_globe)
+
+    def _in_plan(self, plan: Plan) -> Placing:
+        vertical = self._vertical([plan.x, plan.y], plan.family, plan.in_degrees)
+        return self._with_axes([plan.x, plan.y], plan.in_degrees, vertical)
+
+    def _with_axes(
+        self, plan: Sequence[int | None], in_degrees: bool = False, vertical: Vertical | None = None
+    ) -> Placing:
+        glance, vertical = self._glance, vertical or Vertical()
+        axes, placing = [*plan, vertical.column], Placing(others=set(vertical.others))
+        if used := [at for at in axes if at is not None]:
+            keys = [0 if at is None else glance.key(at) for at in axes[: axes.index(used[-1]) + 1]]
+            placing.keys["coordinates"] = keys
+            placing.notes.append(f"The coordinate{'s are' if len(used) > 1 else ' is'} {glance.listed(*used)}.")
+        placing.notes += vertical.notes
         if in_degrees:
             placing.keys["geographic"] = True
-        if is_depth and np.nanmedian(glance.column(used[-1])) > 0:
+        if vertical.is_depth and np.nanmedian(glance.column(used[-1])) > 0:
             placing.keys["z_positive"] = "down"
-        units = [unit_of(glance.names[at]) for at in used]
-        across = "m" if in_degrees else units[0]
-        if len(used) == 3 and units[2] not in (None, across) and (across or units[2] in ("cm", "mm")):
-            warn(f"{glance.listed(used[2])} is in {units[2]}, unlike the other coordinates; convert it to their unit")
+        if vertical.ends:
+            placing.keys |= {"from_": glance.key(vertical.ends[0]), "to": glance.key(vertical.ends[1])}
+        third = vertical.ends[0] if vertical.ends else vertical.column
+        if third is not None and used and used[0] != third:
+            unit, across = unit_of(glance.names[third]), "m" if in_degrees else unit_of(glance.names[used[0]])
+            if unit not in (None, across) and (across or unit in ("cm", "mm")):
+                warn(f"{glance.listed(third)} is in {unit}, unlike the other coordinates; convert it to their unit")
         return placing
 
 

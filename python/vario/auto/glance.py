@@ -8,7 +8,7 @@ from vario.auto.values import without_codes
 from vario.base.arrays import Floats
 from vario.base.errors import InputError
 from vario.base.text import listed
-from vario.formats.table import TableFile
+from vario.formats.table import Labels, TableFile
 
 ROWS = 100_000
 _FEW_ROWS = 2000
@@ -18,6 +18,24 @@ class Glance:
     def __init__(self, table: TableFile) -> None:
         self.table, self.names = table, table.names
         self._columns: dict[int, Floats] = {}
+        self._labels: dict[int, Labels] = {}
+
+    @cached_property
+    def rows(self) -> int:
+        """How many are looked at."""
+        return len(next(iter(self._columns.values()))) if self._columns else len(self.labels(0).codes)
+
+    def labels(self, at: int) -> Labels:
+        if at not in self._labels:
+            self._labels[at] = self.table.read(labels=[at], limit=ROWS).labels[at]
+        return self._labels[at]
+
+    def first_label(self, at: int) -> str:
+        return next(iter(self._first_rows[at].names), "")
+
+    @cached_property
+    def _first_rows(self) -> dict[int, Labels]:
+        return self.table.read(labels=range(len(self.names)), limit=10).labels
 
     @cached_property
     def numeric(self) -> list[int]:

@@ -1,7 +1,7 @@
 """What a column's name says of its role, in the languages that sample tables are commonly written in."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 from unicodedata import combining, normalize
@@ -29,7 +29,7 @@ _AXIS_WORDS: dict[tuple[str, Kind], str] = {
 _UNITS = frozenset("m cm mm km ft feet metres meters deg degrees dd".split())  # noqa: SIM905
 _FILLERS = re.compile(
     r"(coord(inate|enada|onnee)?s?|koord(inaten?)?|坐标|loc(ation)?|pos(ition)?|utm|mid(point)?|cent(re|er|roid)|point|pt"
-    r"|collar|sample|well|gps|dec(imal)?|wgs|nad|etrs|gda|mga|zone|geometry|bg[ls]|a?[ms]sl|asl|(?<=[a-z])\d+[ns]?)*"
+    r"|collar|sample|well|gps|deg(rees)?|dd|dec(imal)?|wgs|nad|etrs|gda|mga|zone|geometry|bg[ls]|a?[ms]sl|asl|(?<=[a-z])\d+[ns]?)*"
 )
 """What may stand beside the word for an axis without changing its meaning."""
 _DESCRIPTION = re.compile(
@@ -37,6 +37,10 @@ _DESCRIPTION = re.compile(
 )
 """A name may run on into a unit and a description; Petrel's into "unit1 scale1"."""
 _CONCENTRATION = re.compile(r"pp[mbt]|%|pct|[mµμu]?g ?/ ?(t|kg|l|g)\b")
+_HEMISPHERE = re.compile(r"^(deg(rees)?)?([nsew]|north|south|east|west)$")
+_TWINS = [("x", "y"), ("e", "n"), ("1", "2"), ("i", "j"), ("u", "v"), ("r", "h"), ("column", "row"), ("col", "row")]
+_TIME = re.compile(r"date|time|timestamp|year|month|week|day|doy|season|visit|fecha|datum")
+_UNCERTAINTY = re.compile(r"err(or)?|accuracy|precision|uncertainty|[hpv]dop|std(ev)?|lod")
 _NOT_A_PLACE = re.compile(r"err|std|sigma|acc|uncert|vel|speed|size|siz|offset|delta|disp|component")
 _OTHER_NAMES = {
     "hole": "dh bh ddh sondaje sondeo sondage sondagem taladro pozo poco furo forage trou puits bohrung скважина",
@@ -92,18 +96,23 @@ def axis_names(name: str) -> list[AxisName]:
     """Every way in which the name holds the word for an axis: alone, or at either end of a longer word."""
     if _CONCENTRATION.search(name.casefold()):  # yttrium and nitrogen
         return []
-    found = []
+    found: list[AxisName] = []
     for said in (head(name), words(name)):
         for at, word in enumerate(said):
-            for (axis, kind), spellings in _AXIS_WORDS.items():
-                for spelling in spellings.split():
-                    for left in {word.removeprefix(spelling), word.removesuffix(spelling)} - {word}:
-                        reading = AxisName(axis, kind, "".join([*said[:at], left, *said[at + 1 :]]))
-                        # A letter at the end of a word is mostly chance: Fe and Sn, or dx and dy.
-                        is_chance = left and (kind == "initial" or (len(left) == 1 and left.isalpha()))
-                        if reading.is_plain or not (is_chance or _NOT_A_PLACE.search(reading.rest)):
-                            found.append(reading)
+            found += _readings(word, before="".join(said[:at]), after="".join(said[at + 1 :]))
     return list(dict.fromkeys(found))
+
+
+def _readings(word: str, before: str, after: str) -> Iterator[AxisName]:
+    for (axis, kind), spellings in _AXIS_WORDS.items():
+        for spelling in spellings.split():
+            for left in sorted({word.removeprefix(spelling), word.removesuffix(spelling)} - {word}):
+                rest = before + left + after
+                reading = AxisName(axis, kind, _HEMISPHERE.sub("", rest) if kind == "degrees" else rest)
+                # A letter at the end of a word is mostly chance: Fe and Sn, or dx and dy.
+                is_chance = left and (kind == "initial" or (len(left) == 1 and left.isalpha()))
+                if reading.is_plain or not (is_chance or _NOT_A_PLACE.search(rest)):
+                    yield reading
 
 
 def mentions_vertical(name: str) -> Kind | None:
@@ -128,6 +137,33 @@ def columns_named(role: str, names: Sequence[str]) -> list[int]:
     return [at for alias in aliases for at, own in enumerate(stems) if own == alias]
 
 
+def are_twins(east: str, north: str) -> bool:
+    """Whether two names differ only as x and y do, or 1 and 2, at one of their ends."""
+    first, second = "".join(head(east)), "".join(head(north))
+    return any(
+        (first.startswith(one) and second == other + first.removeprefix(one))
+        or (first.endswith(one) and second == first.removesuffix(one) + other)
+        for one, other in _TWINS
+    )
+
+
+def says_degrees(name: str) -> bool:
+    return re.search(r"°|(?<![a-z])(deg(rees?)?|dd|wgs ?84)(?![a-z])", name.casefold()) is not None
+
+
+def counts_backward(name: str) -> bool:
+    """Whether the name of a longitude or a latitude says that it grows westward or southward."""
+    return not {"w", "west", "s", "south"}.isdisjoint(re.findall(r"[a-z]+", name.casefold()))
+
+
+def is_time(name: str) -> bool:
+    return any(map(_TIME.fullmatch, head(name)))
+
+
+def is_identifier(name: str) -> bool:
+    return any(map(_IDENTIFIER.fullmatch, head(name)[-1:]))
+
+
 def is_weight(name: str) -> bool:
     """A weight in grams or per cent is a measurement."""
     has_unit = _CONCENTRATION.search(name.casefold()) or re.search(r"[(\[]", name)
@@ -141,6 +177,7 @@ def is_bookkeeping(name: str) -> bool:
         columns_named(role, [name]) for role in _OTHER_NAMES
     )
     only_codes = all(map(_NOT_MEASURED.fullmatch, said)) and not "".join(said).isdecimal()
-    identifies = bool(said) and (only_codes or _IDENTIFIER.fullmatch(said[-1]) or said[0] == "index")
+    is_uncertainty = len(said) > 1 and _UNCERTAINTY.fullmatch(said[-1])
+    identifies = bool(said) and (only_codes or is_identifier(name) or said[0] == "index" or is_uncertainty)
     # With a concentration, NO is a gas.
     return placing or is_weight(name) or (bool(identifies) and not _CONCENTRATION.search(name.casefold()))

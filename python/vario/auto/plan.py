@@ -8,10 +8,11 @@ from itertools import product
 import numpy as np
 
 from vario.auto.glance import Glance
-from vario.auto.names import AxisName, axis_names, head, is_bookkeeping
-from vario.auto.values import is_row_number, skewness
+from vario.auto.names import AxisName, axis_names, head, is_bookkeeping, says_degrees
+from vario.auto.values import is_row_number, skewness, without_codes
 from vario.base.globe import are_degrees
 from vario.samples.degrees import look_like_degrees
+from vario.samples.missing import HUGE, place_codes
 
 # A pair's doubt is the sum of those that apply, and the least doubtful pair is taken.
 _OTHER_CASE = 0.25
@@ -38,6 +39,7 @@ class Plan:
     in_degrees: bool = False
     family: str = ""
     """What their names say beside the axis."""
+    is_plain: bool = True
 
 
 def named_pairs(glance: Glance, free: Sequence[int]) -> list[Plan]:
@@ -48,7 +50,9 @@ def named_pairs(glance: Glance, free: Sequence[int]) -> list[Plan]:
     best: dict[tuple[int, int], Plan] = {}
     for plan in sorted(filter(None, plans)):
         best.setdefault((plan.x, plan.y), plan)
-    return list(best.values())
+    # Beside a plain pair, one with other words is the same place in another system, or else a vector such as the wind.
+    plain = next((plan for plan in best.values() if plan.is_plain), None)
+    return [plan for plan in best.values() if plan.is_plain or plain is None or is_same_place(glance, plain, plan.x)]
 
 
 def lone_axis(glance: Glance, free: Sequence[int]) -> tuple[int, str] | None:
@@ -79,11 +83,24 @@ def partner_of(glance: Glance, lone: int, axis: str, free: Sequence[int]) -> int
     return None
 
 
+def is_same_place(glance: Glance, plan: Plan, at: int) -> bool:
+    """Whether a column follows from the plan, as another system's coordinate does."""
+    if len(column := glance.readable(at)) == 0:
+        return False
+    rows = np.column_stack([glance.column(plan.x), glance.column(plan.y), column])
+    rows = rows[(np.abs(rows) < HUGE).all(axis=1)]
+    if len(rows) < 6:
+        return False
+    rows -= rows.mean(axis=0)
+    left = rows[:, 2] - rows[:, :2] @ np.linalg.lstsq(rows[:, :2], rows[:, 2])[0]
+    return bool(left.std() < 0.05 * rows[:, 2].std())
+
+
 def are_alike(glance: Glance, first: int, second: int) -> bool:
     """Whether two columns spread over lengths of one order, and evenly, as a survey does and a grade does not."""
     shorter, longer = sorted(_extent(glance, at) for at in (first, second))
-    columns = (glance.readable(at) for at in (first, second))
-    return 0 < longer < _MOST_ELONGATION * shorter and all(abs(skewness(own[~np.isnan(own)])) < 1.5 for own in columns)
+    columns = (without_codes(glance.readable(at))[0] for at in (first, second))
+    return 0 < longer < _MOST_ELONGATION * shorter and all(abs(skewness(own)) < 1.5 for own in columns)
 
 
 def _plan(glance: Glance, x: int, east: AxisName, y: int, north: AxisName) -> Plan | None:
@@ -98,29 +115,32 @@ def _plan(glance: Glance, x: int, east: AxisName, y: int, north: AxisName) -> Pl
         return None
     eastings, northings = glance.readable(x), glance.readable(y)
     if not len(eastings) or not len(northings):  # the fault is reported if there is no other pair
-        return Plan(doubt + _MANY_GAPS, x, y, "degrees" in kinds, east.rest)
+        return Plan(doubt + _MANY_GAPS, x, y, "degrees" in kinds, east.rest, is_plain=False)
     # Counts are coordinates only along a straight line.
     for one, other in ((eastings, northings), (northings, eastings)):
         if is_row_number(one) and np.diff(other, 2).round(6).any() and one.min() < len(one):
             return None
     placed = np.isfinite(eastings + northings)
     eastings, northings = eastings[placed], northings[placed]
-    in_degrees = "degrees" in kinds and len(eastings) > 0 and are_degrees(*np.median([eastings, northings], axis=1))
+    is_angular = "degrees" in kinds or all(says_degrees(glance.names[at]) for at in (x, y))
+    in_degrees = is_angular and len(eastings) > 0 and are_degrees(*np.median([eastings, northings], axis=1))
     findings = {
         _OTHER_CASE: glance.names[x].isupper() != glance.names[y].isupper(),
         _OF_COLLAR: "collar" in east.rest,
-        _IN_DEGREES: "degrees" in kinds,
-        _UNNAMED_DEGREES: "degrees" not in kinds and look_like_degrees(eastings, northings),
+        _IN_DEGREES: in_degrees,
+        _UNNAMED_DEGREES: not in_degrees and look_like_degrees(eastings, northings),
         _UNLIKE_NUMBERS: not 1 / _MOST_ELONGATION
         < (_extent(glance, x) or 1) / (_extent(glance, y) or 1)
         < _MOST_ELONGATION,
         _MANY_GAPS: 2 * len(eastings) < len(placed),
     }
-    return Plan(doubt + sum(weight for weight, found in findings.items() if found), x, y, in_degrees, east.rest)
+    return Plan(
+        doubt + sum(weight for weight, found in findings.items() if found), x, y, in_degrees, east.rest, is_plain
+    )
 
 
 def _extent(glance: Glance, at: int) -> float:
     """Without the few most extreme, which may be slips."""
     column = glance.readable(at)
-    present = column[np.isfinite(column)]
+    present = column[(np.abs(column) < HUGE) & ~np.isin(column, place_codes(column))]
     return float(np.ptp(np.quantile(present, [0.02, 0.98]))) if len(present) else 0.0

@@ -13,6 +13,8 @@ from vario.samples.settings import Data
 _COMMENTS = {
     "data.file": "relative to this config",
     "data.coordinates": "east, north, up",
+    "data.geographic": "longitude and latitude; distances are in metres",
+    "data.z_positive": "the third coordinate is a depth",
     "data.variables": "several make an LMC",
     "data.hole": "cross-validation leaves out whole holes",
     "data.trim": "values outside are missing",
@@ -33,10 +35,10 @@ _MODEL = """
 """
 
 
-def starter_text(data: Data, choices: list[str], folder: Path) -> str:
+def starter_text(data: Data, choices: list[str], folder: Path, categories: list[str]) -> str:
     lines = [line for choice in choices for line in wrap(choice, 110, initial_indent="- ", subsequent_indent="  ")]
     comments = _COMMENTS | {"": "\n".join(["Written by `vario init`, which chose as follows.", *lines])}
-    tables = {"data": _changed(data)}
+    tables = {"data": _changed(data)} | ({"indicator": {"categories": categories}} if categories else {})
     return f"#:schema ./{SCHEMA_FILE}\n\n{toml_text(tables, folder, comments)}{_MODEL}"
 
 

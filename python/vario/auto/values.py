@@ -32,10 +32,31 @@ def is_row_number(column: Floats) -> bool:
     return bool(is_rising or len(np.unique(column)) == len(column) == np.ptp(column) + 1)
 
 
-def without_codes(column: Floats) -> tuple[Floats, Codes]:
+def are_dates(column: Floats) -> bool:
+    """Whether the numbers are spelt like 20240131."""
+    present = column[~np.isnan(column)]
+    is_date = (present > 19e6) & (present < 21e6) & (present % 1 == 0) & (present % 1e4 < 1232) & (present % 100 < 32)
+    return len(present) > 0 and bool(is_date.all())
+
+
+def are_counts(column: Floats) -> bool:
+    """Whether the values are whole numbers one apart, as those of months, years and visits are."""
+    distinct = np.unique(column[~np.isnan(column)])
+    are_whole = len(distinct) > 1 and not (distinct % 1).any()
+    return are_whole and bool(np.median(np.diff(distinct)) == 1 or distinct[0] > 1900)
+
+
+def are_serial_numbers(values: Floats) -> bool:
+    """Whether they are whole, all different and evenly spread, though measurements so dense would share some."""
+    if len(values) < 30 or (values % 1).any() or values.min() < 0 or len(np.unique(values)) < len(values):
+        return False
+    return abs(skewness(values)) < 0.5 and len(values) ** 2 > 2 * np.ptp(values)
+
+
+def without_codes(column: Floats, has_limits: bool = False) -> tuple[Floats, Codes]:
     """The measurements, and the codes such as -999 that stand apart from them."""
     present = column[np.abs(column) < HUGE]
-    codes = missing_codes(present)
+    codes = missing_codes(present, has_limits)
     return present[~np.isin(present, codes.values)], codes
 
 

@@ -1,15 +1,11 @@
 """The base of the config's tables, and their plain values. A union has one validator, so a mistake gets one message."""
 
 import os
-import re
 import sys
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationInfo, WithJsonSchema
-
-_RAW_BYTE = re.compile("[\udc80-\udcff]")
-"""How Python keeps a byte of a file's name that is not UTF-8."""
 
 
 class Settings(BaseModel):
@@ -40,17 +36,11 @@ def _path(value: object, info: ValidationInfo) -> Path:
 
 
 def _as_on_disk(folder: Path, name: str) -> Path:
-    """Undoes `in_unicode`."""
+    """Undoes `in_unicode`, with which a config's paths are written."""
     for part in Path(name).parts:
         is_latin = max(part) <= "\xff" and sys.platform != "win32" and not (folder / part).exists()
         folder /= os.fsdecode(part.encode("latin-1")) if is_latin else part
     return folder
-
-
-def in_unicode(name: str) -> str:
-    """A file's name as TOML can hold it: one that is not UTF-8 on the disk is written as if it were Latin-1."""
-    parts = name.split("/")
-    return "/".join(os.fsencode(part).decode("latin-1") if _RAW_BYTE.search(part) else part for part in parts)
 
 
 def _listed(value: object) -> object:

@@ -1,11 +1,16 @@
 """Numbers and tables for people to read."""
 
 import math
+import os
+import re
 import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
+
+_RAW_BYTE = re.compile("[\udc80-\udcff]")
+"""How Python keeps a byte of a file's name that is not UTF-8."""
 
 
 def brief(value: object, digits: int = 4) -> str:
@@ -19,6 +24,12 @@ def brief(value: object, digits: int = 4) -> str:
 def printable(text: str) -> str:
     """Text that cannot move a terminal's cursor or break a line."""
     return "".join(char if char.isprintable() else " " for char in text)
+
+
+def in_unicode(name: str) -> str:
+    """A file's name as TOML can hold it: one that is not UTF-8 on the disk is written as if it were Latin-1."""
+    parts = name.split("/")
+    return "/".join(os.fsencode(part).decode("latin-1") if _RAW_BYTE.search(part) else part for part in parts)
 
 
 def shell_word(path: object) -> str:

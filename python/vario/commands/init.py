@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from vario.base.errors import InputError, warn
-from vario.base.text import Section, printable, shell_word
+from vario.base.text import Section, in_unicode, printable, shell_word
 from vario.formats.output import PathLike, write_files
 
 FEWEST_SAMPLES = 30
@@ -88,13 +88,13 @@ def starter_for(
 ) -> tuple[Starter, str, list[Path]]:
     """What `init` chooses, the text of its config, and the files that this names. Nothing is written."""
     from vario.auto.clusters import declustering_advice
-    from vario.auto.columns import choose_columns
+    from vario.auto.columns import categories_in, choose_columns
+    from vario.auto.hole_files import choose_hole_tables
     from vario.auto.sampling import require_extent
     from vario.auto.starter_text import starter_text
-    from vario.auto.tables import choose_hole_tables, choose_table
-    from vario.base.settings import in_unicode
+    from vario.auto.tables import choose_table, reopened
     from vario.config.reading import parse_config
-    from vario.samples.loading import open_data, read_columns, samples_from
+    from vario.samples.loading import read_columns, samples_from
     from vario.samples.preparation import in_data_units, transformed
 
     if not files:
@@ -104,10 +104,11 @@ def starter_for(
     data, of_files = choose_hole_tables(given.data, files[1:])
     table, data, of_layout = choose_table(data)
     chosen, of_columns = choose_columns(table, data, treat_named=True)
-    table = table if chosen.subsample == data.subsample else open_data(chosen)
-    raw = in_data_units(samples_from(read_columns(table, chosen), chosen), chosen)
+    table = reopened(table, data, chosen)
+    categories = categories_in(table, chosen)
+    raw = in_data_units(samples_from(read_columns(table, chosen, categories=categories), chosen), chosen)
     samples = transformed(raw, chosen)
-    choices, command = [*of_files, *of_layout, *of_columns, *declustering_advice(raw)], "fit"
+    choices, command = [*of_files, *of_layout, *of_columns, *([] if categories else declustering_advice(raw))], "fit"
     if samples.coords is not None:
         require_extent(samples.coords)
     if samples.coords is None and samples.grid is None:
@@ -119,4 +120,4 @@ def starter_for(
             warn(f"there are only {count} samples, too few for a sound model, and `vario fit` may refuse; add more")
     path = path or Path(f"{in_unicode(chosen.file.stem)}.toml")
     inputs = given.model_copy(update={"data": chosen}).inputs()
-    return Starter(path, tuple(choices), command), starter_text(chosen, choices, path.parent), inputs
+    return Starter(path, tuple(choices), command), starter_text(chosen, choices, path.parent, categories), inputs

@@ -1,10 +1,10 @@
 """Reading a job's file, with any columns that its config leaves out chosen to suit the rest of it."""
 
 from vario.auto.columns import Stated, choose_columns
-from vario.auto.tables import choose_table
+from vario.auto.tables import choose_table, reopened
 from vario.commands.job import Job
 from vario.config.schema import Config
-from vario.samples.loading import Columns, open_data, read_columns
+from vario.samples.loading import Columns, read_columns
 
 
 def read_data(job: Job) -> Columns:
@@ -13,7 +13,7 @@ def read_data(job: Job) -> Columns:
     chosen, notes = choose_columns(table, data, stated=stated)
     job.choose([*first_notes, *notes], data=chosen)
     return read_columns(
-        table if chosen.subsample == data.subsample else open_data(chosen),
+        reopened(table, data, chosen),
         chosen,
         covariates=stated.covariates,
         categories=stated.categories,

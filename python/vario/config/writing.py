@@ -8,7 +8,7 @@ from typing import Any
 import tomlkit
 from pydantic import BaseModel
 
-from vario.base.settings import in_unicode
+from vario.base.text import in_unicode
 from vario.config.schema import Config
 from vario.samples.settings import HoleFile
 

@@ -44,6 +44,8 @@ def reference_of(path: Path, system: object, x: Floats, y: Floats) -> Reference:
     try:
         crs = CRS.from_user_input(system)
         # GeoJSON counts as degrees unless it says otherwise, whatever its numbers are.
+        if crs.is_geographic and not np.isclose(crs.units_factor[1], np.radians(1)):  # old French maps are in grads
+            return Reference(True, crs)
         if crs.is_geographic or not crs.is_projected:
             return Reference(True if crs.is_geographic and are_degrees(x, y) else None)
         east, north = np.mean(x) + np.array([0, _STEP, 0]), np.mean(y) + np.array([0, 0, _STEP])

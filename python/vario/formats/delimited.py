@@ -99,7 +99,7 @@ class Delimited(TextSource):
 
 
 def _words(line: str) -> list[str]:
-    if line.startswith(("# ", "% ")) and len(words := _words(line[2:].lstrip("#% "))) > 0:
+    if line.startswith(("# ", "% ", "/ ")) and len(words := _words(line[2:].lstrip("#%/ "))) > 0:
         return [f"# {words[0]}", *words[1:]]  # the mark of a commented header is not a column
     if '"' not in line:
         return line.split()

@@ -1,4 +1,4 @@
-"""GeoTIFF and ESRI ASCII grids, through the optional rasterio."""
+"""GeoTIFF, and the grids of ESRI, Surfer and ERDAS, through the optional rasterio."""
 
 import re
 import warnings
@@ -12,18 +12,30 @@ import numpy as np
 from vario.base.arrays import Floats, Integers
 from vario.base.errors import InputError
 from vario.formats.crs import reference_of
+from vario.formats.decoding import first_bytes
 from vario.formats.raster import Raster
 from vario.formats.read_options import ReadOptions
-from vario.formats.source import lacks_extra
+from vario.formats.source import for_library, lacks_extra
 
-_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_ASCII_GRID = re.compile(rb"\s*(?:(?:ncols|nrows|[xy]ll(?:corner|center)|cellsize)[ \t]+[-+\d.,eE]+\s+){3}", re.I)
+_DRIVERS = {
+    "GTiff": rb"II[*+]\0|MM\0[*+]",
+    "AAIGrid": rb"(?i)\s*(?:(?:ncols|nrows|[xy]ll(?:corner|center)|cellsize)[ \t]+[-+\d.,eE]+\s+){3}",
+    "GSAG": rb"DSAA\s+\d+\s+\d+\s",
+    "GSBG": rb"(?s)DSBB.{0,60}\0",
+    "GS7BG": rb"DSRB\x04\0",
+    "HFA": rb"EHFA_HEADER_TAG",
+}
+"""GDAL's name for each format, and how its files start. No other driver is tried, since some follow links."""
 _CACHE_BYTES = 128 << 20
 """GDAL would keep up to a twentieth of the machine's memory."""
 
 
 def recognises(path: Path, start: bytes) -> bool:
-    return start.startswith(_TIFF) or _ASCII_GRID.match(start) is not None
+    return _driver(start) is not None
+
+
+def _driver(start: bytes) -> str | None:
+    return next((driver for driver, mark in _DRIVERS.items() if re.match(mark, start)), None)
 
 
 class GeoRaster(Raster):
@@ -33,7 +45,7 @@ class GeoRaster(Raster):
             if any(kind.startswith("complex") for kind in file.dtypes):
                 raise InputError(f"{path.name} holds complex numbers; save their amplitude or phase as a raster")
             self._place = place = file.transform
-            centres = place * (np.array([0.5, file.width - 0.5]), np.array([0.5, file.height - 0.5]))
+            centres = self._centres(np.array([0, file.width - 1]), np.array([0, file.height - 1]))
             self._reference = reference_of(path, file.crs, *centres)
             # A picture that has no place in the world has its first row at the top, too.
             self._from_north, self._from_east = place.e < 0 or place.is_identity, place.a < 0
@@ -56,7 +68,11 @@ class GeoRaster(Raster):
         row, column = np.divmod(cells, width)
         row = height - 1 - row if self._from_north and not self._place.is_identity else row
         column = width - 1 - column if self._from_east else column
-        return self._reference.coordinates(*self._place * (column + 0.5, row + 0.5))
+        return self._reference.coordinates(*self._centres(column, row))
+
+    def _centres(self, column: Integers, row: Integers) -> tuple[Floats, Floats]:
+        place, across, down = self._place, column + 0.5, row + 0.5
+        return place.a * across + place.b * down + place.c, place.d * across + place.e * down + place.f
 
     @contextmanager
     def _reading(self) -> Iterator[Any]:
@@ -69,9 +85,7 @@ class GeoRaster(Raster):
             with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, AAIGRID_DATATYPE="Float64"), warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # that it has no place in the world
                 if self._file is None:
-                    with self.path.open("rb") as stream:
-                        driver = "GTiff" if stream.read(4) in _TIFF else "AAIGrid"
-                    self._file = rasterio.open(self.path.absolute(), driver=driver)
+                    self._file = rasterio.open(for_library(self.path), driver=_driver(first_bytes(self.path)))
                 yield self._file
         except (rasterio.errors.RasterioError, OSError, UnicodeError) as error:
             reason = error.__cause__ or error

@@ -22,7 +22,9 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|[-=_+:]+|[ckm]?m|ft|feet|met(er|re)s?|pp[mb]|(wt)? ?%|pct|deg(rees)?|°|md|units?|\w{1,3}/\w{1,3}",
     re.IGNORECASE,
 )
-_COMMENT_MARK = re.compile(r"#+ *(?=[^\W\d])|[#%]+ +|// *")
+_COMMENT_MARK = re.compile(r"#+ *(?=[^\W\d])|[#%]+ +|//? *")
+_COMMENT = re.compile(r"#|//|% |/(?:[ =-]|$)|>(?: +[^\d\s.]|$)")
+"""Geosoft starts a comment with a slash, and GMT a segment with >."""
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|count|min(imum)?|max(imum)?):?", re.IGNORECASE)
 
 
@@ -49,7 +51,9 @@ def _extent(cells: Sequence[Cell]) -> int:
 
 
 def _is_comment(cells: Sequence[Cell]) -> bool:
-    return is_text(cells[0]) and str(cells[0]).lstrip().startswith(("#", "//", "% "))
+    if len(cells) == 2 and cells[0] in ("Line", "Tie") and is_number(cells[1]):  # of an airborne survey
+        return True
+    return _COMMENT.match(start := str(cells[0]).lstrip()) is not None and (start == ">" or is_text(start))
 
 
 def _is_units(cells: Sequence[Cell]) -> bool:
@@ -128,6 +132,8 @@ def _header_index(rows: Sequence[Row], width: int, numeric: list[int], usual_fil
         if _is_comment(cells) and len(names := _names_in(list(map(str, cells)), width)) == width:
             cells, fits = names, True
         among_numbers = [cells[c] for c in numeric if c < len(cells)]
+        if str(cells[0]) == ">":
+            continue
         if not numeric or any(map(is_text, among_numbers)):
             named = len({cell for cell in cells if is_text(cell)})
             if not numeric and fits and not _is_comment(cells) and filled(cells) >= usual_fill:
@@ -152,11 +158,8 @@ def data_rows(rows: Sequence[Row], heading: Heading, where: str, *, last: bool, 
             continue
         if start == first_name and tuple(trimmed(str(cell)) for cell in cells) == heading.header:
             continue  # files joined end to end
-        if (
-            start[:1] in ("#", "/", "%")
-            and _is_comment(cells)
-            and not (len(cells) == width and any(map(is_number, cells)))
-        ):
+        may_be_row = len(cells) == width and start != ">" and any(map(is_number, cells))
+        if start[:1] in "#/%>LT" and not may_be_row and _is_comment(cells):
             continue
         if len(cells) == width:
             kept.append((line, cells))

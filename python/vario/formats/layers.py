@@ -3,7 +3,6 @@
 import re
 import struct
 import warnings
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +12,8 @@ from vario.base.errors import InputError, suggestion, warn
 from vario.formats.crs import reference_of
 from vario.formats.in_memory import InMemory
 from vario.formats.read_options import ReadOptions
-from vario.formats.source import Source, lacks_extra
-from vario.formats.workbook import sheet_named
+from vario.formats.source import Source, for_library, lacks_extra
+from vario.formats.workbook import holds_shapefile, sheet_named
 
 _SHAPEFILE, _SQLITE = b"\0\0\x27\x0a", b"SQLite format 3\0"
 _GEOJSON = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"')
@@ -23,12 +22,8 @@ _NOWHERE = (np.nan, np.nan, np.nan)
 
 
 def recognises(path: Path, start: bytes) -> bool:
-    if start.startswith(b"PK\x03\x04"):
-        try:
-            with zipfile.ZipFile(path) as archive:
-                return any(name.lower().endswith(".shp") for name in archive.namelist())
-        except (zipfile.BadZipFile, ValueError, NotImplementedError):
-            return False
+    if holds_shapefile(path, start):
+        return True
     is_geojson = _GEOJSON.match(start) is not None and b'"Feature' in start
     is_part_of_shapefile = path.suffix.lower() == ".dbf" and path.with_suffix(".shp").exists()
     return start.startswith((_SHAPEFILE, _SQLITE)) or is_geojson or is_part_of_shapefile
@@ -66,9 +61,9 @@ def _read(path: Path, options: ReadOptions) -> tuple[str | None, dict[str, Any],
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's remarks on measures, field types and file names
-            kinds = {str(name): str(kind) for name, kind in pyogrio.list_layers(path.absolute())}
+            kinds = {str(name): str(kind) for name, kind in pyogrio.list_layers(for_library(path))}
             layer = _chosen(path, kinds, options)
-            meta, _, geometries, fields = pyogrio.raw.read(path.absolute(), layer=layer, encoding=options.encoding)
+            meta, _, geometries, fields = pyogrio.raw.read(for_library(path), layer=layer, encoding=options.encoding)
     except InputError:
         raise
     except (RuntimeError, ValueError, LookupError, OSError) as error:

@@ -15,7 +15,7 @@ from vario.formats.dimensions import Axis, axes_of, axis_named
 from vario.formats.in_memory import InMemory
 from vario.formats.raster import Raster, even_step
 from vario.formats.read_options import ReadOptions
-from vario.formats.source import Source, lacks_extra
+from vario.formats.source import Source, for_library, lacks_extra
 
 _SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 _MOST_ROWS = 20_000_000
@@ -31,9 +31,13 @@ def open_netcdf(path: Path, options: ReadOptions) -> Source:
     except ImportError:
         raise lacks_extra(path, "a NetCDF file", "gis") from None
     with _reading(path):
-        dataset = xarray.open_dataset(path.absolute(), decode_times=False, decode_timedelta=False, cache=False)
+        dataset = xarray.open_dataset(for_library(path), decode_times=False, decode_timedelta=False, cache=False)
         dataset = _one_slice(path, _main_variables(path, dataset), options)
         first = next(iter(dataset.data_vars.values()))
+        if first.ndim == 2 and not any(axis_named(name, array.attrs) for name, array in _labelled(dataset)):
+            warn(f"{path.name} does not say how {first.dims} lie, so the first is taken to run north and the last east")
+            dataset = dataset.rename(dict(zip(first.dims, "yx", strict=True)))
+            first = dataset[first.name]
         axes = axes_of(first)
         if len(axes) == first.ndim and [axis.name for axis in axes[:2]] == ["x", "y"]:
             return _NetcdfRaster(path, options, dataset, axes)
@@ -86,6 +90,11 @@ def _one_slice(path: Path, dataset: Any, options: ReadOptions) -> Any:
         warn(f"{path.name} has {steps:,} steps of {names}; the first was read, set {key} to the number of another")
     step = whole(key, 1 if options.sheet is None else options.sheet, 1, steps) - 1
     return dataset.isel(dict(zip(others, np.unravel_index(step, tuple(others.values())), strict=True)), drop=True)
+
+
+def _labelled(dataset: Any) -> list[tuple[str, Any]]:
+    """The variables and the dimensions, any of which may be named like an axis."""
+    return [(name, dataset[name]) for name in {*dataset.variables, *dataset.dims}]
 
 
 def _values(array: Any) -> Any:

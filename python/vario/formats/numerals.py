@@ -8,6 +8,7 @@ import numpy as np
 
 from vario.base.arrays import Floats, in_precision_of
 from vario.base.errors import InputError
+from vario.formats.angles import degrees_in
 from vario.formats.detection import Censored, censored
 from vario.formats.read_options import ReadOptions
 
@@ -16,7 +17,7 @@ Cell = str | float
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "+nan", "<na>", "null", "none", "nil", "missing", "\\n", "#n/a", "#na"}
-    | {"#nv", "#n/d", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", ".", "?"}
+    | {"#nv", "#n/d", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", ".", "?", "*"}
 )
 _ERROR = re.compile(r"#[^\sa-z#]{3,15}[!?]|#N/A N/A|Err:\d{3}|-?1\.#(QNAN|IND)0*|-?nan\(\w*\)")
 """What spreadsheets, in any language, and C libraries write for a result that does not exist."""
@@ -32,6 +33,8 @@ def _numeral(mark: str, other: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?:(?:\d+|{grouped})(?:{mark}\d*)?|{mark}\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
 
 
+_TO_ASCII = {ord("\N{MINUS SIGN}"): "-"} | {ord(char) + 0xFEE0: char for char in "0123456789+-.,eE"}
+"""East Asian keyboards type numbers in forms of full width."""
 _NUMERALS = {".": _numeral(r"\.", ","), ",": _numeral(",", r"\.")}
 _TO_PYTHON = {mark: str.maketrans(mark + "dD", ".ee", other + _GROUPING) for mark, other in ((".", ","), (",", "."))}
 
@@ -42,10 +45,10 @@ def trimmed(text: str) -> str:
 
 def reading(text: str, mark: str) -> float | None:
     """The number that `text` spells if `mark` is the decimal mark."""
-    text = text.replace("\N{MINUS SIGN}", "-")
+    text = text if text.isascii() else text.translate(_TO_ASCII)
     if text[-4:-3] in ("+", "-"):
         text = _BARE_EXPONENT.sub(r"\1e\2", text)
-    return float(text.translate(_TO_PYTHON[mark])) if _NUMERALS[mark].fullmatch(text) else None
+    return float(text.translate(_TO_PYTHON[mark])) if _NUMERALS[mark].fullmatch(text) else degrees_in(text, mark)
 
 
 def is_number(cell: Cell) -> bool:

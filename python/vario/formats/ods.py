@@ -1,6 +1,5 @@
 """What the workbook reader does not tell of an OpenDocument sheet: which cells are errors, and which are merged."""
 
-import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +24,7 @@ class Marks:
 
 def marks_in(path: Path) -> dict[str, Marks]:
     """By sheet; none for a workbook of another kind."""
+    import zipfile
     from xml.parsers import expat
 
     if not zipfile.is_zipfile(path):

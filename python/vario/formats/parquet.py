@@ -1,5 +1,6 @@
 """Parquet files, through the optional pyarrow."""
 
+import struct
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -57,10 +58,19 @@ def _cells(column: Any) -> list[Cell]:
     if pyarrow.types.is_floating(column.type):
         # By the shortest spelling in the column's own precision, so that the label 0.1 is not 0.100000001.
         return list(map(float, column.to_numpy(zero_copy_only=False).astype(str)))
+    if pyarrow.types.is_binary(column.type) or pyarrow.types.is_large_binary(column.type):
+        return [_point_text(value) for value in column.to_pylist()]
     try:
         return [value or "" for value in column.cast(pyarrow.large_string()).to_pylist()]
     except pyarrow.ArrowException:
-        return [f"({column.type})"] * len(column)  # lists, records and bytes are neither numbers nor labels
+        return ["(nested)"] * len(column)  # lists and records are neither numbers nor labels
+
+
+def _point_text(value: bytes | None) -> str:
+    """GeoParquet stores its points as well-known binary; other bytes may be text."""
+    if value is not None and value[:5] == b"\x01\x01\0\0\0" and len(value) == 21:
+        return "POINT ({!r} {!r})".format(*struct.unpack("<2d", value[5:])).replace("(nan nan)", "EMPTY")
+    return (value or b"").decode(errors="replace")
 
 
 def _numbers(column: Any) -> list[Cell] | Floats:

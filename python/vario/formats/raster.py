@@ -92,12 +92,12 @@ class Raster(Source):
         return Block(cells + 1, {at: columns[at] for at in numbers}, {at: columns[at].tolist() for at in labels})
 
 
-def even_step(coordinates: Floats) -> float | None:
+def even_step(coordinates: Floats, within: float = _EVEN) -> float | None:
     """The step between the coordinates along an axis, if it is the same all along."""
     if len(coordinates) < 2:
         return 1.0
     step = float(coordinates[-1] - coordinates[0]) / (len(coordinates) - 1)
     is_single = np.array_equal(coordinates.astype(np.float32), coordinates)
     rounding = min(float(np.spacing(np.float32(np.abs(coordinates).max()))) * is_single, abs(step) / 10)
-    is_even = step != 0 and bool((np.abs(np.diff(coordinates) - step) <= _EVEN * abs(step) + rounding).all())
+    is_even = step != 0 and bool((np.abs(np.diff(coordinates) - step) <= within * abs(step) + rounding).all())
     return float(f"{step:.9g}") if is_even else None

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from vario.base.arrays import Floats, Integers
 from vario.base.errors import InputError
+from vario.base.text import in_unicode
 from vario.formats.numerals import Cell
 
 SAMPLE_ROWS = 2000
@@ -48,6 +49,7 @@ _SIZES_IN_TITLES = (
     rf"\bnx\W{{1,2}}ny\W{{1,3}}(?:nz\W{{1,3}})?{_SIZE}\W{{1,3}}{_SIZE}(?:\W{{1,3}}{_SIZE})?",
     rf"(?<![\d.]){_SIZE}{_TIMES}{_SIZE}(?:{_TIMES}{_SIZE})?(?!\d|\.\d| ?(?:[ck]?m|ft)\b)",
     rf"(?<![\d.]){_SIZE} +{_SIZE} +{_SIZE} *$",
+    rf"[(\[] *{_SIZE} *, *{_SIZE}(?: *, *{_SIZE})? *[)\]]",
 )
 
 
@@ -57,6 +59,13 @@ def grid_in_title(title: str) -> GridHint | None:
         if sizes := re.search(pattern, title[:500], re.IGNORECASE | re.ASCII):
             return GridHint(tuple(int(size) for size in sizes.groups() if size), is_from_title=True)
     return None
+
+
+def for_library(path: Path) -> Path:
+    """GDAL and NetCDF take a relative name such as "s3:a" for an address, and open only names in UTF-8."""
+    if in_unicode(name := path.absolute().as_posix()) != name:
+        raise InputError(f"the path of {in_unicode(path.name)} is not UTF-8, which its reader needs; rename it")
+    return path.absolute()
 
 
 def lacks_extra(path: Path, kind: str, extra: str) -> InputError:

@@ -19,6 +19,7 @@ from vario.formats.detection import censored
 from vario.formats.header import HEAD_ROWS
 from vario.formats.labels import LabelReader, Labels
 from vario.formats.numerals import NumberReader, evident_marks, is_number, trimmed
+from vario.formats.point_cells import with_points
 from vario.formats.read_options import ReadOptions
 from vario.formats.source import SAMPLE_ROWS, Source
 from vario.formats.text_source import head_lines
@@ -96,7 +97,9 @@ class TableFile:
             present = [cell for cell in cells if not reader.is_missing(cell)]
             others = [cell for cell in present if not is_number(cell)]
             words = sum(not censored(trimmed(str(cell))) for cell in others)
-            if len(others) < len(present) and words < 0.2 * len(present):
+            # A column of "<2 mm" and ">2 mm" names size fractions.
+            has_number = any(is_number(cell) and not censored(trimmed(str(cell))) for cell in present)
+            if has_number and words < 0.2 * len(present):
                 numeric.append(column)
         return numeric
 
@@ -168,7 +171,7 @@ def open_table(path: Path, options: ReadOptions = _DETECT) -> TableFile:
     """Finds the format and the column names. Of a text, Parquet or raster file, only a little is read."""
     start = first_bytes(path)
     opener = next((opener for recognises, opener in _FORMATS if recognises(path, start)), _open_text)
-    table = TableFile(path, options, opener(path, options))
+    table = TableFile(path, options, with_points(opener(path, options)))
     if options.matrix:
         columns = table.read(numbered := matrix.columns_of(table.names, table.has_names)).numbers
         cells = np.column_stack([columns[at] for at in numbered])

@@ -18,7 +18,20 @@ if TYPE_CHECKING:
 
 
 def recognises(path: Path, start: bytes) -> bool:
-    return start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) and not holds_shapefile(path, start)
+
+
+def holds_shapefile(path: Path, start: bytes) -> bool:
+    """Workbooks are zip archives too."""
+    if not start.startswith(b"PK\x03\x04"):
+        return False
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return any(name.lower().endswith(".shp") for name in archive.namelist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+        return False
 
 
 class Workbook(Source):

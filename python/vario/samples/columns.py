@@ -13,7 +13,7 @@ from vario.samples.categories import category_codes, has_names
 from vario.samples.hole_tables import HoleTables, read_hole_tables
 from vario.samples.keys import check_categories, check_keys
 from vario.samples.missing import HUGE, warn_of_missing_codes
-from vario.samples.settings import Data, Trim
+from vario.samples.settings import Data
 
 Key = str | int
 """A column's name, or its number from 1."""
@@ -80,10 +80,18 @@ def read_columns(
             values[at], codes = category_codes(table.names[at], cells.labels[at], categories)
             values[at][cells.labels[at].matching([*data.missing, *_NO_CATEGORY - codes.keys()])] = np.nan
         else:
-            values[at] = _measured(table.names[at], cells.numbers[at], data.trim, open_top)
-    trend = {at: _measured(table.names[at], cells.numbers[at], None, False) for at in in_trend}
+            values[at] = _measured(table.names[at], cells.numbers[at], data, open_top)
+    trend = {
+        at: _measured(table.names[at], cells.numbers[at], data.model_copy(update={"trim": None}), False)
+        for at in in_trend
+    }
     placed = _placed([cells.numbers[at] for at in axes], cells.rows)
     return Columns(table, cells, values, trend, wanted, placed, read_hole_tables(data), bool(categories), codes)
+
+
+def has_limits(data: Data) -> bool:
+    """Whether numbers stand in for results beyond detection."""
+    return bool({data.below_detection, data.above_detection} - {None, "missing"})
 
 
 def where_key(table: TableFile, key: str) -> Key:
@@ -102,9 +110,9 @@ def _excluded(cells: Cells, lines: Sequence[int]) -> Flags:
     return np.isin(cells.lines, lines)
 
 
-def _measured(name: str, column: Floats, trim: Trim | None, open_top: bool) -> Floats:
+def _measured(name: str, column: Floats, data: Data, open_top: bool) -> Floats:
     """The column with NaN for what is trimmed or too large to be a measurement."""
-    outside = np.zeros(len(column), dtype=bool)
+    outside, trim = np.zeros(len(column), dtype=bool), data.trim
     if trim is not None and trim.min is not None:
         outside |= column < in_precision_of(column, trim.min)
     if trim is not None and trim.max is not None:
@@ -114,7 +122,7 @@ def _measured(name: str, column: Floats, trim: Trim | None, open_top: bool) -> F
         warn(f"{name!r} has {int(huge.sum()):,} values beyond {HUGE:g}, which are taken as missing")
         outside |= huge
     column = np.where(outside, np.nan, column) if outside.any() else column
-    warn_of_missing_codes(name, column)
+    warn_of_missing_codes(name, column, has_limits(data))
     return column
 
 

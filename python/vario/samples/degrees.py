@@ -9,8 +9,8 @@ from vario.base.arrays import Floats
 from vario.base.errors import InputError, warn
 from vario.base.globe import Projection, are_degrees, projection_for
 
-LONGITUDE = "lon long lng longitude longitud longitudine laengengrad langengrad долгота 经度"
-LATITUDE = "lat latitude latitud latitudine breitengrad широта 纬度"
+LONGITUDE = "lon long lng longitude longitud longitudine laengengrad langengrad долгота 经度 経度 經度"
+LATITUDE = "lat latitude latitud latitudine breitengrad широта 纬度 緯度"
 _MOST_TURN = 10.0
 """Degrees by which north may turn across the map before that blurs a direction."""
 _GLANCE = 2000

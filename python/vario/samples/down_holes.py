@@ -17,7 +17,7 @@ from vario.samples.settings import Data
 def with_holes(samples: Samples, columns: Columns, data: Data, keep: Flags) -> Samples:
     """`samples` are the rows in `keep`. A row with no hole name is a hole of its own."""
     if (labels := columns.labels(data.hole)) is None:
-        return samples
+        return samples if data.from_ is None else _with_holes_by_place(samples)
     holes = labels.codes[keep]
     blank = np.flatnonzero(holes < 0)
     holes[blank] = len(labels.names) + np.arange(len(blank))
@@ -27,6 +27,17 @@ def with_holes(samples: Samples, columns: Columns, data: Data, keep: Flags) -> S
             f"the first is {samples.place(int(blank[0]))}"
         )
     return replace(samples, holes=holes, hole_names=labels.names + ("",) * len(blank))
+
+
+def _with_holes_by_place(samples: Samples) -> Samples:
+    """Intervals with no hole names: each place is the top of a hole, and with no places they are one log."""
+    if samples.coords is None:
+        samples = replace(samples, coords=np.zeros((len(samples), 3)), axes=("", "", "up"))
+    tops, holes = np.unique(samples.located(), axis=0, return_inverse=True)
+    if len(tops) == len(samples):
+        raise InputError("data.from needs data.hole, unless the coordinates are those of the holes' tops; add it")
+    names = tuple(" ".join(f"{number:.10g}" for number in top) for top in tops)
+    return replace(samples, holes=holes.ravel(), hole_names=names)
 
 
 def along_holes(samples: Samples, columns: Columns, data: Data, keep: Flags) -> Samples:
@@ -82,7 +93,8 @@ def _hung_from_collars(intervals: Intervals) -> Intervals:
     follows = intervals.hole[1:] == intervals.hole[:-1]
     if intervals.coords is None or not follows.any() or np.diff(intervals.coords, axis=0)[follows].any():
         return intervals
-    warn("the coordinates do not change down the holes, which are taken as vertical; if they are not, give data.collar")
+    if not follows.all():
+        warn("the coordinates do not change down the holes, which are taken as vertical; if not, give data.collar")
     return replace(intervals, coords=intervals.coords - np.outer(intervals.depth, [0, 0, 1]))
 
 
@@ -93,7 +105,7 @@ def _with_intervals(samples: Samples, intervals: Intervals) -> Samples:
         samples,
         values=intervals.values,
         coords=intervals.coords,
-        axes=(*samples.axes, "", "")[:3] if samples.axes else ("east", "north", "up"),
+        axes=(*(*samples.axes, "")[:2], (*samples.axes, "up", "up")[2]) if samples.axes else ("east", "north", "up"),
         holes=holes.astype(np.int64),
         hole_names=tuple(names.tolist()),
         intervals=intervals,

@@ -9,9 +9,8 @@ from vario.samples.settings import Data
 _NEEDS = {
     "collar": ("hole", "from_", "to"),
     "survey": ("collar", "dip_positive"),
-    "from_": ("to", "hole"),
+    "from_": ("to",),
     "to": ("from_",),
-    "composite": ("hole",),
 }
 _CONTRADICTS = [
     ("grid", "coordinates"),
@@ -31,6 +30,8 @@ def check_keys(data: Data) -> None:
             if getattr(data, key) is not None and getattr(data, other) is None:
                 hint = ', "down" or "up"' if other == "dip_positive" else ""
                 raise InputError(f"data.{key.rstrip('_')} needs data.{other.rstrip('_')}{hint}; add it")
+    if data.composite is not None and data.hole is None and data.from_ is None:
+        raise InputError("data.composite needs data.hole; add it")
     for key, other in _CONTRADICTS:
         if getattr(data, key) is not None and getattr(data, other) not in (None, False):
             raise InputError(f"data.{key.rstrip('_')} and data.{other} contradict each other; drop one")

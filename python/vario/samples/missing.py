@@ -38,9 +38,13 @@ class Codes:
         return listed([f"{code:.10g}" if code == round(code) else f"{code:.7g}" for code in self.values])
 
 
-def missing_codes(column: Floats) -> Codes:
-    """The extreme values that repeat or are spelt like codes, and that stand apart from the rest."""
+def missing_codes(column: Floats, has_limits: bool = False) -> Codes:
+    """The extreme values that repeat or are spelt like codes, and that stand apart from the rest.
+
+    If the column `has_limits` of detection, the values that stand in for those repeat too, and are no codes.
+    """
     distinct, counts = np.unique(_with_whole_tails(column), return_counts=True)
+    counts = np.where(distinct < 0, counts, 1) if has_limits else counts
     for may_repeat in (True, False):  # few distinct values may all repeat
         start = _suspects(distinct, counts if may_repeat else None)
         end = len(distinct) - _suspects(distinct[::-1], counts[::-1] if may_repeat else None)
@@ -50,7 +54,8 @@ def missing_codes(column: Floats) -> Codes:
         return _outside(distinct, int(np.sum(distinct <= -HUGE)), int(np.sum(distinct < HUGE)))
     # The measurements take in their nearest suspect for as long as it does not stand apart from them.
     while True:
-        if start > 0 and not _stands_apart(distinct[start - 1], counts[start - 1], distinct[start:end]):
+        is_step = start > 1 and distinct[start - 2 : start].tolist() == [-2, -1]  # whole numbers that go below zero
+        if is_step or (start > 0 and not _stands_apart(distinct[start - 1], counts[start - 1], distinct[start:end])):
             start -= 1
         elif end < len(distinct) and not _stands_apart(distinct[end], counts[end], distinct[start:end]):
             end += 1
@@ -58,8 +63,20 @@ def missing_codes(column: Floats) -> Codes:
             return _outside(distinct, start, end)
 
 
-def warn_of_missing_codes(name: str, column: Floats) -> None:
-    codes = missing_codes(column)
+def place_codes(axis: Floats) -> list[float]:
+    """The values such as -9999 and 0 that lie far off the survey, in a column of coordinates."""
+    distinct = np.unique(_with_whole_tails(axis))
+    ends = {*distinct[:2].tolist(), *distinct[-2:].tolist()}
+    suspects = sorted(value for value in ends if value == 0 or (abs(value) >= 99 and _is_spelt_like_code(value)))
+    others = distinct[~np.isin(distinct, suspects) & (np.abs(distinct) < HUGE)]
+    if len(others) <= _CONTINUOUS:
+        return []
+    low, high = others[0], others[-1]
+    return [value for value in suspects if abs(value) < HUGE and max(low - value, value - high) > _FAR * (high - low)]
+
+
+def warn_of_missing_codes(name: str, column: Floats, has_limits: bool = False) -> None:
+    codes = missing_codes(column, has_limits)
     if codes.values:
         limits = {"min": codes.min, "max": codes.max}
         trim = ", ".join(f"{key} = {limit!r}" for key, limit in limits.items() if limit is not None)
@@ -103,7 +120,10 @@ def _stands_apart(value: float, count: int, others: Floats) -> bool:
     is_far, is_lone_negative = gap > _FAR * (high - low), value < 0 <= low
     if not _is_spelt_like_code(value):
         is_plainly_negative = is_lone_negative and -value > others[len(others) // 2]
-        return bool(len(others) > _CONTINUOUS and (is_far or is_plainly_negative))
+        # Above a long tail, it may be the laboratory's upper limit.
+        is_under_tail = value > high and others[len(others) // 2] - low < (high - low) / 4
+        recurs_apart = count >= 3 and gap > high - low and not is_under_tail
+        return bool(len(others) > _CONTINUOUS and (is_far or is_plainly_negative or recurs_apart))
     if value == -1:  # also an ordinary step below zero
         return is_lone_negative and high > 1
     # Skewed grades have a wide range, but no large value recurs far above all the others.

@@ -15,7 +15,7 @@ def warn_of_repeats(samples: Samples) -> None:
     """Only rows that have the same variable count: a table may give each variable a row of its own."""
     if samples.coords is None:
         return
-    stations = _stations(samples.coords)
+    stations = stations_at(samples.coords)
     for name, column in samples.values.items():
         rows = np.flatnonzero(~np.isnan(column))
         ordered = np.sort(stations[rows])
@@ -45,12 +45,12 @@ def averaged(samples: Samples) -> Samples:
         values={name: mean(column) for name, column in samples.values.items()},
         covariates={name: mean(column) for name, column in samples.covariates.items()},
         # Declustering shared a station's weight among its rows.
-        weights=None if samples.weights is None else np.bincount(station.ravel(), samples.weights)[order],
+        weights=None if samples.weights is None else mean(samples.weights) * np.bincount(station.ravel())[order],
         parts=samples,
     )
 
 
-def _stations(coords: Floats) -> Integers:
+def stations_at(coords: Floats) -> Integers:
     """A number for each location, mixed from its bits: millions of those sort far sooner than rows do."""
     mixed = np.zeros(len(coords), dtype=np.uint64)
     for axis in coords.T:

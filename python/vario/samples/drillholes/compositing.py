@@ -21,12 +21,29 @@ _MOST_ROUNDING = 0.02
 def composite(
     intervals: Intervals, *, length: float, min_coverage: float = 0.5, categorical: Sequence[str] = ()
 ) -> Intervals:
-    """Means over steps of `length` from the top of each unbroken run of one hole and domain.
+    """Length-weighted means over equal steps from the top of each unbroken run of one hole and domain.
 
-    An interval with no value at all is a gap. A variable is missing in a composite where it was sampled over less
-    than `min_coverage` of `length`, and a composite with no value is dropped; that decides the short one at the foot
-    of a run too. The variables named in `categorical` hold codes, and a composite takes the code that covers most of
-    it; of two that cover as much, the upper one.
+    An interval with no value at all is a gap. Ends that miss each other only by rounding are none.
+
+    Parameters
+    ----------
+    intervals
+        From `desurvey` or `Intervals.from_arrays`.
+    length
+        Of a composite, in the unit of the depths.
+    min_coverage
+        The share of `length` over which a variable must be sampled, or else it is missing in that composite; 0.5 by
+        default. A composite with no value is dropped, which decides the short one at the foot of a run too.
+    categorical
+        The variables that hold codes; by default none. A composite takes the code that covers most of it, and of two
+        that cover as much, the upper one.
+
+    Examples
+    --------
+    >>> intervals = vario.Intervals.from_arrays(["A"] * 3, [0, 1, 3], [1, 3, 4], {"Cu": [1, 2, 5], "rock": [7, 9, 9]})
+    >>> composites = vario.composite(intervals, length=2.0, categorical=["rock"])
+    >>> composites.values["Cu"].tolist(), composites.values["rock"].tolist()
+    ([1.5, 3.5], [7.0, 9.0])
     """
     pieces = cut(intervals, length, min_coverage)
     coded = [intervals._variable(name) for name in ([categorical] if isinstance(categorical, str) else categorical)]

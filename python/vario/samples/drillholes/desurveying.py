@@ -27,12 +27,36 @@ def desurvey(
 ) -> Intervals:
     """Locates the midpoint of each assay interval by minimum curvature.
 
-    Each table is a data frame or a mapping of columns: hole, x, y, z; hole, depth, azimuth, dip; and hole, from, to
-    with the values. Their usual other names work too. `variables` and `domain` name columns of `assay`;
-    by default every other column of numbers is a variable. Holes with no assays are not examined.
+    Each table is a data frame or a mapping of columns, under the names below or their usual others, such as BHID.
+    Holes with no assays are not examined.
 
-    If `collar` has an azimuth and a dip, they are the direction at the top of a hole whose survey starts deeper, and
-    all along a hole that has none. With neither those nor a `survey` (None), the holes are vertical.
+    Parameters
+    ----------
+    collar
+        A row for each hole: hole, x, y and z. If it has an azimuth and a dip too, they are the direction at the top
+        of a hole whose survey starts deeper, and all along a hole that has none.
+    survey
+        A row for each station: hole, depth, azimuth and dip. Angles are in degrees, clockwise from north and from the
+        horizontal. With None and no angles in `collar`, the holes are vertical.
+    assay
+        A row for each interval: hole, from, to and the values. Depths are in the unit of the coordinates.
+    dip_positive
+        Which way a positive dip points, "down" or "up". Programs disagree, so there is no default.
+    variables
+        The columns of `assay` to keep; by default every other column of numbers.
+    domain
+        A column of `assay` whose changes composites will not cross; by default none.
+    faults
+        What overlaps, a missing collar and the like do: "error" (the default) lists them all in one message, and
+        "skip" leaves their holes out with a warning.
+
+    Examples
+    --------
+    >>> collar = {"hole": ["A"], "x": [500.0], "y": [200.0], "z": [90.0]}
+    >>> survey = {"hole": ["A"], "depth": [0.0], "azimuth": [90.0], "dip": [60.0]}
+    >>> assay = {"hole": ["A", "A"], "from": [0.0, 4.0], "to": [4.0, 8.0], "Cu": [0.4, 1.2]}
+    >>> vario.desurvey(collar, survey, assay, dip_positive="down").coords.round(1).tolist()
+    [[501.0, 200.0, 88.3], [503.0, 200.0, 84.8]]
     """
     require_choice("dip_positive", dip_positive, ("down", "up"))
     found = Faults(faults)

@@ -28,17 +28,36 @@ DEEPEST = 1e12
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Intervals(Result):
-    """Intervals sorted by hole and depth, none overlapping. Make them with `desurvey` or `Intervals.from_arrays`."""
+    """Intervals sorted by hole and depth, none overlapping. Make them with `desurvey` or `Intervals.from_arrays`.
+
+    Attributes
+    ----------
+    hole
+        The name of each interval's hole.
+    start, end
+        The depths of its top and its foot, along the hole.
+    values
+        A column for each variable, by name, with NaN for missing.
+    coords
+        East, north and up of the midpoints, or None if they are not located.
+    domain
+        The name of each interval's domain, or None.
+    source_row
+        The row of the input, from 0, that each interval came from. Composites have none.
+
+    Examples
+    --------
+    >>> vario.Intervals.from_arrays(["B", "A", "A"], [0, 2, 0], [3, 4, 2], {"Cu": [0.3, 0.2, 0.1]})
+    Intervals(3 in 2 holes, values ['Cu'])
+    """
 
     hole: Names
     start: Floats
     end: Floats
     values: Mapping[str, Floats]
     coords: Floats | None = None
-    """East, north and up of the midpoints."""
     domain: Names | None = None
     source_row: Integers | None = None
-    """The row of the input, from 0, that each interval came from. Composites have none."""
     _paths: HolePaths | None = None
 
     def __post_init__(self) -> None:
@@ -61,7 +80,23 @@ class Intervals(Result):
         domain: ArrayLike | None = None,
         faults: OnFault = "error",
     ) -> "Intervals":
-        """Checked intervals from columns in any row order. `coords` are the midpoints, if they are known."""
+        """Checked intervals from columns in any row order.
+
+        Parameters
+        ----------
+        hole
+            The name of each interval's hole.
+        start, end
+            The depths of its top and its foot.
+        values
+            One column, or several as a mapping or a data frame, with NaN for missing.
+        coords
+            East, north and up of the midpoints; by default they are not located.
+        domain
+            A label whose changes composites will not cross; by default none.
+        faults
+            What overlaps and the like do: "error" (the default), or "skip" to leave their holes out with a warning.
+        """
         found = Faults(faults)
         intervals = examined(hole, start, end, values, coords, domain, found)
         return intervals.select(found.settle(intervals.hole))
@@ -75,6 +110,7 @@ class Intervals(Result):
 
     @property
     def length(self) -> Floats:
+        """Of each interval, along the hole."""
         return self.end - self.start
 
     @property
@@ -83,14 +119,26 @@ class Intervals(Result):
         return (self.start + self.end) / 2
 
     def select(self, mask: ArrayLike) -> "Intervals":
-        """The intervals where `mask` is true."""
+        """Some of the intervals.
+
+        Parameters
+        ----------
+        mask
+            A boolean for each interval: true to keep it.
+        """
         keep = np.asarray(mask)
         if keep.dtype != bool or keep.shape != (len(self),):
             raise InputError(f"the mask is {keep.dtype} of shape {keep.shape}; give {len(self)} booleans")
         return self._take(keep)
 
     def with_values(self, values: ArrayLike) -> "Intervals":
-        """The same intervals with other columns, such as trimmed or transformed ones."""
+        """The same intervals with other columns, such as trimmed or transformed ones.
+
+        Parameters
+        ----------
+        values
+            One column, or several as a mapping or a data frame, with a row for each interval.
+        """
         return replace(self, values=_columns(values, len(self)))
 
     def _run_starts(self) -> Flags:
@@ -118,7 +166,13 @@ class Intervals(Result):
         return within & any_value(self.values)
 
     def save(self, path: PathLike) -> None:
-        """Writes a CSV file of hole, from, to, any coordinates and domain, and the values."""
+        """Writes a CSV file of hole, from, to, any coordinates and domain, and the values.
+
+        Parameters
+        ----------
+        path
+            The file to write, or to replace.
+        """
         write_file(path, self._csv())
 
     def _csv(self) -> str:
@@ -129,7 +183,15 @@ class Intervals(Result):
         return csv_text([name for name, _ in columns], zip(*(column.tolist() for _, column in columns), strict=True))
 
     def plot(self, ax: "Axes | None" = None, *, variable: str | None = None) -> "Axes":
-        """A section through the holes, coloured by one variable; strip logs if there are no coordinates."""
+        """A section through the holes, coloured by one variable; strip logs if there are no coordinates.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        variable
+            The one that gives the colours; by default the first.
+        """
         return upward.plot(self, ax, variable=self._variable(variable))
 
     def _variable(self, name: str | None) -> str:

@@ -73,7 +73,7 @@ def _tops_that_count(tops: _Stations, survey: _Stations) -> _Stations:
     surveyed = np.isin(tops.hole, survey.hole)
     own, first = tops.take(surveyed), survey.take(np.searchsorted(survey.hole, tops.hole[surveyed]))
     turned = turn(own.tangents(), first.tangents())
-    flipped = (np.sign(own.dip_down) != np.sign(first.dip_down)) & (turned > _NEARLY_LEVEL)
+    flipped = (own.dip_down * first.dip_down < 0) & (turned > _NEARLY_LEVEL)
     contradicts = flipped | (turned > _SHARPEST_TURN)
     if 2 * contradicts.sum() > len(contradicts):
         if (first.depth > 0).any() or not surveyed.all():
