@@ -191,5 +191,5 @@ def test_one_hole_is_a_line(tmp_path):
     )
     page = Page(config)
     (panel,) = page.set("major", 20.0, 0)["panels"]
-    assert panel["bearing"] == "azimuth 090°, plunge 63°" and len(panel["points"]) > 5
+    assert panel["bearing"] == "63° down toward 090°" and len(panel["points"]) > 5
     assert page.refit()["misfit"] < page.set("major", 99.0, 0)["misfit"]

@@ -52,6 +52,9 @@ class Case:
     methods: tuple[Method, ...]
     """Those that a refit may use, the config's own first."""
     dimension: int = field(init=False)
+    """How many axes the model has."""
+    space: int = field(init=False)
+    """How many the samples have. Those all over the globe have three, and their model no direction."""
     start: Draft = field(init=False)
     """The automatic model as a draft."""
     saved: Draft = field(init=False)
@@ -148,15 +151,17 @@ def _renamed(model: Model, names: tuple[str, ...]) -> Model:
 
 
 def _set_drafts(case: Case, job: Job, excluded: Lines, shown: list[Direction], table: Edited | None) -> None:
-    survey = case.evidence(excluded).modelled.survey()
-    case.dimension, line = _dimension_of(survey.coords)
+    survey, on_globe = case.evidence(excluded).modelled.survey(), job.need_samples().has_chords
+    case.space, line = _dimension_of(survey.coords)
+    case.dimension, line = (1, (0.0, 0.0, 0.0)) if on_globe else (case.space, line)
     axes: list[Axis] = ["major", "minor", "vertical"][: case.dimension]  # type: ignore[assignment]
     if case.dimension > 1 and survey.holes is not None and survey.strings is not None:
         axes.append("down_hole")
 
     def draft(model: Model, directions: list[Direction]) -> Draft:
         angles = line or leading_angles(model) or _angles_of(directions)
-        return draft_of(model, angles, _searches(survey, model, angles, axes, directions))
+        searches = _searches(survey, model, angles, axes, directions)
+        return draft_of(model, angles, {"major": searches["major"].all_round()} if on_globe else searches)
 
     case.start = case.saved = with_config_locks(draft(case.automatic, shown), job.config, case.automatic.variables)
     if table is not None:

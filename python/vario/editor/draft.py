@@ -39,6 +39,9 @@ class Search(Record):
     def reach(self) -> float:
         return self.lag * self.lags + self.lag_tolerance
 
+    def all_round(self) -> Self:
+        return self.but(azimuth_tolerance=90.0, dip_tolerance=90.0, horizontal_bandwidth=None, vertical_bandwidth=None)
+
 
 class DraftStructure(Record):
     type: StructureType

@@ -17,6 +17,7 @@ from vario.model import ANGLES, AXES, StructureType
 
 Number = Annotated[int, Field(ge=0)]
 _USUAL_EXPONENTS = {"power": 1.0, "stable": 1.5, "matern": 1.5}
+_TIED = "The model is isotropic, so its ranges move together. Untick Isotropic to set them apart."
 _SAME_ANGLE = 0.011
 """Degrees; angles are rounded to 0.01."""
 
@@ -42,7 +43,8 @@ class SetValue(Record):
 
     def apply(self, draft: Draft, setting: Setting) -> tuple[Draft, str]:
         name, number, value = self.parameter, self.structure, self.value
-        if self.dragged and draft.is_locked(name, number, setting.entry):
+        is_round = number is not None and draft.isotropic and draft.structures[number].type != "hole_effect"
+        if self.dragged and draft.is_locked("major" if is_round and name in AXES else name, number, setting.entry):
             what = f"{name} range" if name in AXES else name
             return draft, f"The {what}{'' if number is None else f' of structure {number + 1}'} is locked."
         if number is not None and name in AXES:
@@ -71,7 +73,8 @@ class SetValue(Record):
         elif dimension == 2 and ranges[2] == ranges[axis] and self.value is not None:
             ranges[2] = self.value  # no field shows it, so it stays with the range that it equalled
         ranges[axis] = self.value
-        return draft.with_structure(number, ranges=tuple(ranges)), ""
+        tied = draft.isotropic and axis > 0 and structure.type != "hole_effect"
+        return draft.with_structure(number, ranges=tuple(ranges)), _TIED if tied else ""
 
 
 class Turn(Record):

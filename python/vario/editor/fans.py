@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from vario.base.arrays import Floats, in_space
 from vario.base.errors import InputError
-from vario.editor.draft import Draft, Search
+from vario.editor.draft import Draft, Matrix, Search, as_matrix
 from vario.editor.evidence import Evidence
 from vario.editor.scene import exaggeration_for
 from vario.variography.directions import Direction
@@ -17,6 +18,8 @@ DIRECTIONS, MOST_RINGS = 18, 12
 _WIDEST = 15.0
 """A wider half-angle would blur what the fan is to show."""
 _FEWEST_PAIRS = 5
+_HIGH = 0.85
+"""The quantile of a fan's cells that stands for its sill."""
 _EAST, _NORTH, _UP = np.eye(3)
 
 
@@ -28,25 +31,31 @@ class Fan:
     exaggeration: int
     lag: float
     values: list[list[float]]
-    """By direction, clockwise from up, and then by lag, as shares of the variance. NaN has too few pairs."""
+    """By direction, clockwise from up, and then by lag, as shares of the sill. NaN has too few pairs."""
 
 
 def fans_of(draft: Draft, evidence: Evidence, variable: str, dimension: int) -> list[Fan]:
     """They reach as far as the major axis's lags, and the two flat ones are as thick as its slab."""
     search = draft.searches["major"]
-    plan = _fan(evidence, variable, np.array([_EAST, _NORTH, _UP]), search)
+    plan = _fan(evidence, variable, _frame(_EAST, _NORTH, _UP), search)
     if dimension < 3:
         return [plan]
     along, down, pole = draft.plane.frame()
     stretch = exaggeration_for(evidence.samples.located(), 2 * search.reach)
     width = min(search.horizontal_bandwidth or math.inf, search.reach / 4)
     thick = search.but(dip_tolerance=45.0, vertical_bandwidth=width)
-    section = _fan(evidence, variable, np.array([np.cross(along, _UP), _UP, along]), thick, stretch)
-    return [plan, section, _fan(evidence, variable, np.array([down, along, pole]), search)]
+    section = _fan(evidence, variable, _frame(np.cross(along, _UP), _UP, along), thick, stretch)
+    return [plan, section, _fan(evidence, variable, _frame(down, along, pole), search)]
 
 
-def _fan(evidence: Evidence, variable: str, frame: Floats, search: Search, stretch: int = 1) -> Fan:
-    """`frame` holds the page's right and up, and the normal to it. The samples are turned so that the page is level."""
+def _frame(right: Floats, up: Floats, normal: Floats) -> Matrix:
+    return as_matrix([right, up, normal])
+
+
+@lru_cache(maxsize=12)
+def _fan(evidence: Evidence, variable: str, page: Matrix, search: Search, stretch: int = 1) -> Fan:
+    """The samples are turned so that the page is level. A turn of the model leaves the fans before its own alone."""
+    frame = np.array(page)
     rings = min(search.lags, MOST_RINGS)
     lag = search.lag * search.lags / rings
     directions = Direction.fan(
@@ -68,5 +77,6 @@ def _fan(evidence: Evidence, variable: str, frame: Floats, search: Search, stret
     for row, curve in zip(values, curves, strict=False):
         row[:] = np.where(curve.pairs >= _FEWEST_PAIRS, curve.value, np.nan)
     if not np.isnan(values).all():
-        values /= curves[0].variance or np.nanquantile(values, 0.75) or 1.0
+        # A fan that stays below the variance is stretched, or it would be all one blue.
+        values /= min(curves[0].variance or math.inf, float(np.nanquantile(values, _HIGH))) or 1.0
     return Fan(frame[0].tolist(), (frame[1] / stretch).tolist(), stretch, lag, values.round(3).tolist())

@@ -63,6 +63,7 @@ class Open(Request):
             "units": ", ".join(word for word in units if word),
             "transformed": bool(transform) and job.config.indicator is None,
             "dimension": case.dimension,
+            "space": case.space,
             "automatic": case.start,
             "saved": case.saved,
             "methods": case.methods,
@@ -87,7 +88,7 @@ class AboutSamples(Request):
 class Scene(AboutSamples):
     def answer(self, session: Session) -> object:
         case, evidence, (variable, _) = self.found(session)
-        return scene_of(evidence, variable, case.dimension)
+        return scene_of(evidence, variable, case.space)
 
 
 class AboutDraft(AboutSamples):
@@ -129,7 +130,7 @@ class Pairs(AboutDraft):
     def answer(self, session: Session) -> object:
         case, evidence, names = self.found(session)
         require_choice("the axis", self.axis, self.draft.searches)
-        places = places_of(evidence, names[0], case.dimension)
+        places = places_of(evidence, names[0], case.space)
         return pairs_of(evidence, directions_of(self.draft)[self.axis], self.lag, names, places)
 
 

@@ -1,5 +1,6 @@
 """The web server: the page's files, and a route for each of its requests."""
 
+import asyncio
 import os
 import socket
 import traceback
@@ -89,7 +90,17 @@ def application(session: Session, lanes: Lanes, threads: int | None) -> Starlett
         except (ValidationError, ValueError, ClientDisconnect) as error:
             return _json({"error": f"The request is malformed: {error}"}, 400)
         own_threads = spare_threads if route in BACKGROUND else threads
-        return await run_in_threadpool(_reply, lambda: asked.answer(session), own_threads, check)
+        gone = asyncio.ensure_future(request.receive())  # after the body, only the loss of the connection can come
+
+        def go_on(stage: str, share: float) -> None:
+            check(stage, share)
+            if gone.done() and route != "save":
+                raise Replaced
+
+        try:
+            return await run_in_threadpool(_reply, lambda: asked.answer(session), own_threads, go_on)
+        finally:
+            gone.cancel()
 
     routes = [Route("/", page_file), Route("/{name}", page_file), Route("/api/{route}", answer, methods=["POST"])]
     return Starlette(routes=routes)

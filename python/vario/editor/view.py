@@ -97,12 +97,15 @@ def _panel(
         line = principal_axes(draft.angles)[AXES.index(axis)]
     azimuth, plunge = bearing_of(line)
     title = {"major": "Major", "minor": "Minor", "vertical": "Vertical", "down_hole": "Down the holes"}[axis]
-    if len(draft.searches) == 1:
+    bearing = "" if plunge > 89.95 else f"azimuth {_compass(azimuth)}"
+    if 0.05 <= plunge <= 89.95:
+        bearing = f"{_degrees(plunge)} down toward {_compass(azimuth)}"
+    if evidence.samples.has_chords:
+        title, bearing = "All directions", "distances are chords through the globe"
+    elif len(draft.searches) == 1:
         title = "Along the line"
     elif axis == "vertical" and plunge < 45:
         title = "Across (“vertical”)"
-    level = f"azimuth {_compass(azimuth)}"
-    bearing = "" if plunge > 89.95 else level if plunge < 0.05 else f"{level}, plunge {_degrees(plunge)}"
     reach = draft.searches[axis].reach
     distances = FARTHEST * reach * _STEPS
     tail, head = (model.variables[at] for at in entry)

@@ -7,13 +7,28 @@ const ramp = (stops) => (share) => {
   return `rgb(${from.map((own, at) => Math.round(own + (to[at] - own) * (place % 1)))})`;
 };
 
-const variogramRamp = ramp([[8, 48, 107], [24, 92, 165], [77, 151, 201], [166, 206, 227], [246, 243, 233], [236, 208, 160], [214, 166, 98]]);
-
-/** Blue is continuity, cream the variance, and tan above it. @param {number} share Of the variance. */
-export const ofVariogram = (share) => variogramRamp(share / 1.5);
+/** Blue is continuity, cream the sill, and tan above it: the sill is two thirds of the way. */
+export const ofVariogram = ramp([[8, 48, 107], [24, 92, 165], [77, 151, 201], [166, 206, 227], [246, 243, 233], [236, 208, 160], [214, 166, 98]]);
 
 /** From low values to high ones, by rank. */
 export const ofRank = ramp([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [240, 215, 30]]);
 
-/** @param {string} name Of a CSS variable. */
-export const named = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+const style = getComputedStyle(document.documentElement);
+/** Those of the style sheets that are also drawn on a canvas. */
+export const NAMED = Object.fromEntries(
+  ["ink", "quiet", "culprit", "major", "minor", "vertical"].map((name) => [name, style.getPropertyValue(`--${name}`)]),
+);
+
+/** A key from low to high in the lower right corner.
+ * @param {CanvasRenderingContext2D} context @param {import("./dom.js").Size} size @param {(share: number) => string} colour */
+export function drawRamp(context, { width, height }, colour) {
+  const [left, length] = [width - 64, 56];
+  for (let at = 0; at < length; at++) {
+    context.fillStyle = colour(at / length);
+    context.fillRect(left + at, height - 11, 1.5, 5);
+  }
+  Object.assign(context, { fillStyle: NAMED.quiet, textAlign: "left" });
+  context.fillText("low", left, height - 14);
+  context.textAlign = "right";
+  context.fillText("high", left + length, height - 14);
+}

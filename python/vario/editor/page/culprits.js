@@ -1,8 +1,8 @@
 // The pairs behind one point: their h-scatter plot, and the samples that weigh most in it.
 
 import { exclude } from "./actions.js";
-import { named } from "./colours.js";
-import { blank, byId, CROSS, fill, html, icon, onResize, refill, svg } from "./dom.js";
+import { NAMED } from "./colours.js";
+import { blank, byId, CROSS, fill, html, icon, refill, set, sizeOf, svg } from "./dom.js";
 import { brief, counted } from "./numbers.js";
 import { Scales } from "./scales.js";
 import { Follower } from "./server.js";
@@ -14,22 +14,25 @@ let pairs = null;
 const [canvas, frame, table] = [html("canvas", { role: "img", "aria-label": "h-scatter plot" }), svg("svg"), html("tbody")];
 const [title, caption] = [html("h2"), html("span", { class: "quiet" })];
 
+const size = sizeOf(canvas, drawScatter);
+
 function drawScatter() {
-  if (!canvas.clientWidth) return;
-  const { context } = blank(canvas);
+  if (!size.width) return;
+  const context = blank(canvas, size);
   if (!pairs?.tail.length) return fill(frame);
   const { tail, head, blamed } = pairs;
   const [low, high] = [Math.min(...tail, ...head), Math.max(...tail, ...head)];
   const margin = 0.04 * (high - low) || 1;
   const span = [low - margin, high + margin];
-  const scales = new Scales(frame, span, span);
+  const scales = new Scales(size, span, span);
   const diagonal = svg("path", { class: "variance", d: `M${scales.left} ${scales.bottom}L${scales.right} ${scales.top}` });
-  fill(frame, ...scales.frame(), diagonal, svg("text", { class: "faint", x: scales.left + 5, y: scales.top + 10 }, "head against tail"));
+  fill(frame, ...scales.frame("value at one end of a pair", "at the other"), diagonal);
   const stressed = (/** @type {number} */ at) => (state.pointed < 0 ? blamed[at] >= 0 : blamed[at] === state.pointed);
+  const side = tail.length < 300 ? 4 : 3;
   for (const loud of [false, true]) {
-    context.fillStyle = named(loud ? "culprit" : "ink");
+    context.fillStyle = loud ? NAMED.culprit : NAMED.ink;
     context.globalAlpha = loud ? 0.9 : Math.min(0.5, 12 / Math.sqrt(tail.length));
-    tail.forEach((value, at) => stressed(at) === loud && context.fillRect(scales.x(value) - 1.5, scales.y(head[at]) - 1.5, 3, 3));
+    tail.forEach((value, at) => stressed(at) === loud && context.fillRect(scales.x(value) - side / 2, scales.y(head[at]) - side / 2, side, side));
   }
 }
 
@@ -59,7 +62,8 @@ const follower = new Follower("pairs", byId("culprits"), (reply, error) => {
 
 function follow() {
   const { picked, view, key, entry, work } = state;
-  [byId("culprits").hidden, byId("dock").dataset.picked] = [!picked, Boolean(picked)];
+  set(byId("culprits"), { hidden: !picked });
+  set(byId("dock"), { "data-picked": String(Boolean(picked)) });
   if (!picked) return;
   const panel = view.panels.find(({ axis }) => axis === picked.axis);
   const own = panel?.points.find(({ lag }) => lag === picked.lag);
@@ -90,7 +94,6 @@ fill(
   html("div", { class: "figure" }, frame, canvas),
   html("div", { class: "list" }, html("table", {}, html("thead", {}, html("tr", {}, ...headings)), table)),
 );
-onResize(canvas, drawScatter);
 addEventListener("keydown", ({ key, target }) => {
   const elsewhere = target instanceof HTMLInputElement || document.querySelector("dialog[open], :popover-open");
   if (key === "Escape" && state.picked && !elsewhere) close();

@@ -8,7 +8,8 @@ export function set(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") element.addEventListener(name.slice("on".length), value);
     else if (value === false || value === null) element.removeAttribute(name);
-    else element.setAttribute(name, value === true ? "" : value);
+    else if (value === true) element.setAttribute(name, "");
+    else if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
   }
 }
 
@@ -59,17 +60,41 @@ export const icon = (outline) =>
 
 export const CROSS = "M4 4l8 8M12 4l-8 8";
 
-/** Calls `draw` whenever the element gets another size. @param {Element} element @param {() => void} draw */
-export const onResize = (element, draw) => new ResizeObserver(draw).observe(element);
+/** Leaves an element alone if it has this text, so that the page is not laid out again. @param {Element} element @param {string} text */
+export function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
 
-/** A cleared canvas, sharp on any screen, to be drawn on in CSS pixels. @param {HTMLCanvasElement} canvas */
-export function blank(canvas) {
-  const { clientWidth: width, clientHeight: height } = canvas;
-  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+/** A button that gives a card the class "large", and takes it away. @param {string} title */
+export function enlarger(title) {
+  const outline = icon("M9.5 2.5h4v4M13.5 2.5l-4.5 4.5M6.5 13.5h-4v-4M2.5 13.5l4.5-4.5");
+  const button = html("button", { class: "bare enlarger", "aria-pressed": "false", "aria-label": title, title }, outline);
+  button.onclick = () => (button.ariaPressed = String(button.closest(".card")?.classList.toggle("large")));
+  return button;
+}
+
+/** @typedef {{width: number, height: number}} Size In CSS pixels; 0 while it is hidden. */
+
+/** The element's size, kept up to date: asking the element would lay the page out in the middle of a redraw.
+ * @param {Element} element @param {() => void} draw Called on each change. @returns {Size} */
+export function sizeOf(element, draw) {
+  const size = { width: 0, height: 0 };
+  new ResizeObserver(([{ contentRect }]) => {
+    [size.width, size.height] = [Math.round(contentRect.width), Math.round(contentRect.height)];
+    draw();
+  }).observe(element);
+  return size;
+}
+
+const FONT = `11px ${getComputedStyle(document.body).fontFamily}`;
+
+/** A cleared canvas, sharp on any screen, to be drawn on in CSS pixels. @param {HTMLCanvasElement} canvas @param {Size} size */
+export function blank(canvas, size) {
+  [canvas.width, canvas.height] = [size.width * devicePixelRatio, size.height * devicePixelRatio];
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   context.scale(devicePixelRatio, devicePixelRatio);
-  context.font = `11px ${getComputedStyle(canvas).fontFamily}`;
-  return { context, width, height };
+  context.font = FONT;
+  return context;
 }
 
 /** @param {string} name @param {string} text */

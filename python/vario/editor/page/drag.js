@@ -4,14 +4,14 @@
  * `start` hears of a press, and returns what hears of each move. Places are in pixels from the corner of `frame`.
  * @param {HTMLElement | SVGElement} element
  * @param {Element} frame
- * @param {(x: number, y: number) => (x: number, y: number) => void} start
+ * @param {(x: number, y: number, shift: boolean) => (x: number, y: number) => void} start
  * @param {() => void} end
  */
 export function draggable(element, frame, start, end = () => {}) {
   element.onpointerdown = (press) => {
     if (press.button !== 0) return;
     const corner = frame.getBoundingClientRect();
-    const move = start(press.clientX - corner.left, press.clientY - corner.top);
+    const move = start(press.clientX - corner.left, press.clientY - corner.top, press.shiftKey);
     element.setPointerCapture(press.pointerId);
     element.onpointermove = (event) => move(event.clientX - corner.left, event.clientY - corner.top);
     element.addEventListener("lostpointercapture", release, { once: true });

@@ -1,8 +1,8 @@
 // Variogram fans in plan, across the strike and in the dip plane. Dragging the line of one turns the model.
 
 import { change } from "./actions.js";
-import { ofVariogram } from "./colours.js";
-import { blank, byId, fill, html, onResize, set, svg } from "./dom.js";
+import { drawRamp, ofVariogram } from "./colours.js";
+import { blank, byId, fill, html, set, sizeOf, svg } from "./dom.js";
 import { draggable, onArrows } from "./drag.js";
 import { messageLine, numberField } from "./fields.js";
 import { brief, DEGREE, dot, polyline } from "./numbers.js";
@@ -17,7 +17,7 @@ const IN_SPACE = [
   { angle: "dip", title: "2  Across strike", hint: "Drag the line along the blue to set the dip" },
   { angle: "pitch", title: "3  Dip plane", hint: "Drag the major axis along the blue to set its pitch" },
 ];
-const ON_A_MAP = [{ angle: "azimuth", title: "Plan", hint: "Drag the major axis along the blue" }];
+const ON_A_MAP = [{ angle: "azimuth", title: "Variogram fan", hint: "Drag the major axis along the blue" }];
 /** Pixels around a fan, for its labels. */
 const RIM = 17;
 
@@ -33,15 +33,17 @@ class Fan {
     const message = messageLine();
     const label = angle[0].toUpperCase() + angle.slice(1);
     this.field = numberField({ id: `turn-${angle}`, label, message, read: () => this.value(), edit: (value) => this.edit(value) });
-    [this.canvas, this.marks] = [html("canvas"), svg("g")];
+    [this.canvas, this.marks, this.ellipse] = [html("canvas"), svg("g"), svg("path", { class: "outline" })];
+    /** All that the labels and the line were last drawn from. */
+    this.drawn = "";
     this.needle = svg("g", { id: `needle-${angle}`, class: `needle ${angle}`, role: "slider", tabindex: 0, "aria-label": hint });
-    this.overlay = svg("svg", { id: `fan-${angle}`, class: "fan" }, svg("title", {}, hint), this.marks, this.needle);
+    this.overlay = svg("svg", { id: `fan-${angle}`, class: "fan" }, svg("title", {}, hint), this.marks, this.ellipse, this.needle);
     const head = [html("h2", {}, title), html("label", { for: this.field.input.id }, `${label} °`), this.field.input];
     const figure = html("div", { class: "figure" }, this.canvas, this.overlay);
     this.element = html("div", { class: "card" }, html("div", { class: "head" }, ...head), figure, message);
     draggable(this.overlay, this.overlay, (x, y) => this.grab(x, y));
     onArrows(this.needle, (right, up) => change(() => [this.edit(Math.round(this.value() + right + up), true)]));
-    onResize(this.canvas, () => fans.includes(this) && this.paint());
+    this.size = sizeOf(this.canvas, () => fans.includes(this) && this.paint());
   }
 
   value() {
@@ -62,7 +64,7 @@ class Fan {
   }
 
   disc() {
-    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const { width, height } = this.size;
     return { x: width / 2, y: height / 2, radius: Math.max(Math.min(width - 2.6 * RIM, height) / 2 - RIM, 1) };
   }
 
@@ -83,8 +85,9 @@ class Fan {
   }
 
   paint() {
-    if (!this.canvas.clientWidth) return;
-    const [{ context }, { x, y, radius }] = [blank(this.canvas), this.disc()];
+    if (!this.size.width) return;
+    const [context, { x, y, radius }] = [blank(this.canvas, this.size), this.disc()];
+    if (this === fans[0]) drawRamp(context, this.size, ofVariogram);
     const values = this.cells?.values ?? [];
     const sector = Math.PI / values.length;
     for (let at = 0; at < 2 * values.length; at++) {
@@ -95,7 +98,7 @@ class Fan {
         context.beginPath();
         context.arc(x, y, (lag + 0.5) * ring, from, from + sector);
         context.arc(x, y, Math.max(lag - 0.5, 0) * ring, from + sector, from, true);
-        context.fillStyle = context.strokeStyle = ofVariogram(value);
+        context.fillStyle = context.strokeStyle = ofVariogram(value / 1.5);
         context.fill();
         context.stroke();
       });
@@ -106,6 +109,10 @@ class Fan {
   /** The labels, the model's outline and the line. */
   annotate() {
     this.field.update();
+    set(this.ellipse, { d: this.outline() });
+    const drawn = JSON.stringify([this.size, this.labels(), this.value(), this.reach(), this.cells?.exaggeration]);
+    if (drawn === this.drawn) return;
+    this.drawn = drawn;
     const { x, y, radius } = this.disc();
     const [up, right, down, left] = this.labels();
     const label = (/** @type {string} */ text, /** @type {number} */ dx, /** @type {number} */ dy, anchor = "middle") =>
@@ -117,7 +124,6 @@ class Fan {
       ...[label(up, 0, -radius - 10), label(right, radius + 8, 0, "start"), label(down, 0, radius + 9), label(left, -radius - 8, 0, "end")],
       svg("text", { class: "faint", x: 8, y: 2 * y - 6 }, this.cells ? `radius ${brief(this.reach(), 3)}` : ""),
       svg("text", { class: "faint", x: 2 * x - 8, y: 2 * y - 6, "text-anchor": "end" }, stretch),
-      svg("path", { class: "outline", d: this.outline() }),
     );
     const inPlane = ["pitch", "azimuth"].includes(this.angle);
     const turn = `translate(${x} ${y}) rotate(${this.bearing() / DEGREE})`;
@@ -163,6 +169,7 @@ let fans = [];
 
 const follower = new Follower("fans", byId("fans"), (reply) =>
   fans.forEach((fan, at) => {
+    if (JSON.stringify(fan.cells) === JSON.stringify(reply?.fans[at])) return;
     fan.cells = reply?.fans[at];
     fan.paint();
   }),

@@ -1,7 +1,7 @@
 // The handles on a variogram: one for the nugget, and one at the range and height of each structure.
 
 import { change } from "./actions.js";
-import { set, svg } from "./dom.js";
+import { set, svg, write } from "./dom.js";
 import { draggable, onArrows } from "./drag.js";
 import { brief, clamp, rounded } from "./numbers.js";
 import { announce, isLocked, shown, state } from "./state.js";
@@ -11,6 +11,8 @@ import { announce, isLocked, shown, state } from "./state.js";
 const AXES = ["major", "minor", "vertical"];
 /** Pixels before a drag starts, and before it takes up its other direction: a hand never moves quite straight. */
 const [SLACK, STRAY] = [3, 12];
+/** A range beyond the plot shrinks to meet the pointer over so many pixels, rather than at a jump. */
+const CATCHING_UP = 50;
 /** An arrow key changes a range by this factor, and a height by this share of the plot. */
 const [STRETCH, RISE] = [1.02, 0.005];
 
@@ -49,8 +51,7 @@ export class Handles {
 
   /** @param {number} term @param {number} value */
   rangeEdit(term, value) {
-    const parameter = state.view.draft.isotropic && state.view.draft.structures[term - 1].type !== "hole_effect" ? "major" : this.axis;
-    return { kind: "set", parameter, structure: term - 1, value: rounded(value), dragged: true };
+    return { kind: "set", parameter: this.axis, structure: term - 1, value: rounded(value), dragged: true };
   }
 
   /** @param {Scales} scales @param {string} title */
@@ -67,7 +68,7 @@ export class Handles {
       const x = beyond ? scales.right : scales.x(range ?? 0);
       const y = clamp(scales.y((level += height)), scales.top, scales.bottom);
       const [what, structure] = term ? ["contribution", term - 1] : ["nugget", null];
-      const fixed = isLocked(what, structure) && (range === null || isLocked(this.axis, structure));
+      const fixed = isLocked(what, structure) && (range === null || isLocked(state.view.draft.isotropic ? "major" : this.axis, structure));
       const words = `${range === null ? "" : `range ${brief(range)}, `}${what} ${brief(height)}`;
       set(handle, {
         class: `handle${range === null ? " upright" : ""}${beyond ? " beyond" : ""}${fixed ? " fixed" : ""}`,
@@ -81,7 +82,7 @@ export class Handles {
       set(drop, { d: term && !beyond ? `M0 0V${scales.bottom - y}` : "" });
       const leftward = x > (scales.left + scales.right) / 2;
       set(label, { x: leftward ? -14 : 14, y: y < scales.top + 24 ? 22 : -12, "text-anchor": leftward ? "end" : "start" });
-      label.textContent = words;
+      write(label, words);
     });
   }
 
@@ -104,6 +105,7 @@ export class Handles {
     const scales = /** @type {Scales} */ (this.scales);
     const [range, height, gesture] = [this.range(term), terms()[term], {}];
     const start = Math.min(scales.x(range ?? 0), scales.right);
+    const excess = range === null ? 1 : range / scales.distanceAt(start);
     let [across, upward] = [false, false];
     state.holding = true;
     return (/** @type {number} */ x, /** @type {number} */ y) => {
@@ -111,7 +113,8 @@ export class Handles {
       if (across || upward) [across, upward] = [across || dx > STRAY, upward || dy > STRAY];
       else if (Math.max(dx, dy) > SLACK) [across, upward] = [dx >= dy, dy > dx];
       const edits = [];
-      if (across) edits.push(this.rangeEdit(term, scales.distanceAt(Math.max(start + x - x0, scales.left + 1))));
+      const pointed = scales.distanceAt(Math.max(start + x - x0, scales.left + 1));
+      if (across) edits.push(this.rangeEdit(term, pointed * excess ** clamp(1 - (x0 - x) / CATCHING_UP, 0, 1)));
       if (upward) edits.push(heightEdit(term, this.tidy(height + scales.valueAt(y) - scales.valueAt(y0))));
       if (edits.length) change(edits, { gesture });
     };

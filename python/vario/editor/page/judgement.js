@@ -1,9 +1,9 @@
 // Refit, and how the model fares beside the automatic one.
 
 import { exclude, refit } from "./actions.js";
-import { byId, CROSS, fill, html, icon, options, refill } from "./dom.js";
+import { byId, CROSS, fill, html, icon, options, refill, write } from "./dom.js";
 import { brief } from "./numbers.js";
-import { Follower } from "./server.js";
+import { cancel, Follower } from "./server.js";
 import { currentCase, on, state, subject } from "./state.js";
 
 /** @type {Record<string, string>} */
@@ -17,7 +17,8 @@ function scoreRow(id, name, title, badness) {
   const element = html("tr", { title }, html("th", { scope: "row" }, name), own, automatic);
   /** @param {number | undefined} value @param {number | undefined} rival */
   function show(value, rival) {
-    [own.textContent, automatic.textContent] = [value, rival].map((one) => (one === undefined ? "–" : brief(one, 3)));
+    write(own, value === undefined ? "–" : brief(value, 3));
+    write(automatic, rival === undefined ? "–" : brief(rival, 3));
     const change = value === undefined || rival === undefined ? 0 : badness(value) - badness(rival);
     own.className = own.title = Math.abs(change) > SAME ? (change < 0 ? "better" : "worse") : "";
   }
@@ -58,9 +59,10 @@ function listLeftOut() {
 }
 
 const button = byId("refit");
-button.onclick = () => {
-  if (button.ariaBusy) return;
-  Object.assign(button, { ariaBusy: "true", textContent: "Fitting…" });
+button.onclick = (/** @type {MouseEvent} */ event) => {
+  if (event.detail > 1) return; // a double click would start the fit and stop it
+  if (button.ariaBusy) return cancel("refit");
+  Object.assign(button, { ariaBusy: "true", textContent: "Stop fitting" });
   refit(byId("method").value, () => Object.assign(button, { ariaBusy: null, textContent: "Refit unlocked" }));
 };
 

@@ -1,7 +1,7 @@
 // The model as numbers: every parameter with its lock, and the structures to add, remove and retype.
 
 import { backToAutomatic, change, showEntry } from "./actions.js";
-import { byId, CROSS, html, icon, options, refill, set } from "./dom.js";
+import { byId, CROSS, html, icon, options, refill, set, write } from "./dom.js";
 import { messageLine, numberField } from "./fields.js";
 import { brief } from "./numbers.js";
 import { currentCase, isLocked, on, shown, state } from "./state.js";
@@ -22,7 +22,7 @@ const capital = (word) => word[0].toUpperCase() + word.slice(1).replace("_", " "
 /** @param {() => string} text */
 function remark(text) {
   const element = html("span", { class: "remark" });
-  updates.push(() => (element.textContent = text()));
+  updates.push(() => write(element, text()));
   return element;
 }
 
@@ -62,7 +62,8 @@ const badge = (text) => html("span", { class: "badge", "aria-hidden": "true" }, 
 function nuggetBlock() {
   const [message, read] = [messageLine(), () => shown(draft().nugget)];
   const line = [badge("N"), html("b", {}, "Nugget"), shareOfSill(read), lockable("nugget", null, message, read)];
-  return html("div", { class: "block" }, html("div", { class: "line" }, ...line), message);
+  const caption = html("span", { class: "caption terms", title: "Each term's part of the total sill" }, "Contribution");
+  return html("div", { class: "block" }, caption, html("div", { class: "line" }, ...line), message);
 }
 
 /** @param {import("./types.js").Structure} own @param {number} structure */
@@ -75,7 +76,7 @@ function structureBlock(own, structure) {
   const types = options(state.project.types.map((type) => [type, capital(type)]));
   const type = html("select", { id: `type-${number}`, "aria-label": `Type of structure ${number}` }, ...types);
   type.onchange = () => change([{ kind: "retype", structure, type: type.value }], { tell: (text) => tellAfter(number, text) });
-  updates.push(() => (type.value = current().type));
+  updates.push(() => type.value !== current().type && (type.value = current().type));
   const naming = { id: `remove-${number}`, "aria-label": `Remove structure ${number}`, title: "Remove this structure" };
   const remove = html("button", { ...naming, class: "bare" }, icon(CROSS));
   remove.onclick = () => change([{ kind: "remove", structure }], { tell });
@@ -140,11 +141,12 @@ function axesBlock() {
 /** The variograms of an LMC: direct ones on the diagonal, and cross ones below it. */
 function entriesBlock() {
   const { variables } = currentCase();
+  const cross = (/** @type {string} */ tail, /** @type {string} */ head) => (variables.length > 5 ? "×" : `${tail}×${head}`);
   const rows = variables.map((head, row) => {
     const buttons = variables.slice(0, row + 1).map((tail, at) => {
       const name = at === row ? tail : `${tail} with ${head}`;
       const attributes = { id: `entry-${at + 1}-${row + 1}`, title: name, "aria-label": name, class: at === row && "direct" };
-      const button = html("button", { ...attributes, onclick: () => showEntry([at, row]) }, at === row ? tail : `× ${tail}`);
+      const button = html("button", { ...attributes, onclick: () => showEntry([at, row]) }, at === row ? tail : cross(tail, head));
       updates.push(() => set(button, { "aria-pressed": String(state.view.entry.join() === `${at},${row}`) }));
       return button;
     });

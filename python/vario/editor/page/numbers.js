@@ -8,11 +8,12 @@ export function brief(value, digits = 4) {
   if (value === null) return "inf";
   const size = Math.abs(value);
   if (size >= 1e9 || (size > 0 && size < 1e-4)) return rounded(value, 3).toExponential();
-  return String(size >= 10 ** digits ? Math.round(value) : rounded(value, digits));
+  return String(size >= 10 ** digits ? Math.round(value) : rounded(value, size < 0.01 ? Math.min(digits, 3) : digits));
 }
 
-/** @param {number} count */
-export const counted = (count) => count.toLocaleString("en");
+export const counted = new Intl.NumberFormat("en").format;
+/** 31,200 as 31K. */
+export const roughly = new Intl.NumberFormat("en", { notation: "compact" }).format;
 
 /** A number, null for infinity, or NaN. "0,5" is a half, but "1,500" could be two numbers and is refused.
  * @param {string} text */

@@ -1,9 +1,9 @@
 // Save, Undo and Redo, and keeping unsaved work from being lost.
 
 import { enqueue, future, past, redo, redraw, undo } from "./actions.js";
-import { byId, download } from "./dom.js";
+import { byId, download, write } from "./dom.js";
 import { note, notify, raise } from "./notices.js";
-import { ask, connection, Refused } from "./server.js";
+import { ask, connection, Lost, Refused } from "./server.js";
 import { draftOf, on, state } from "./state.js";
 
 /** Milliseconds between signs of life. */
@@ -25,10 +25,10 @@ function update() {
   const ready = Boolean(state.view.draft);
   [byId("undo").disabled, byId("redo").disabled] = [!past.length, !future.length];
   byId("save").disabled = byId("export").disabled = !ready;
-  byId("saved").textContent = byId("save").ariaBusy ? "Saving…" : isUnsaved() ? "Not saved" : saved ? "Saved" : "";
+  write(byId("saved"), byId("save").ariaBusy ? "Saving…" : isUnsaved() ? "Not saved" : saved ? "Saved" : "");
 }
 
-async function write() {
+async function store() {
   const { work, project } = state;
   try {
     const reply = await ask("save", { version: project.version, excluded: work.excluded, drafts: drafts(work) });
@@ -38,6 +38,7 @@ async function write() {
     raise(reply.failure && `${project.config} is saved, but its results are not: ${reply.failure}`, ["Dismiss", () => raise("")]);
     notify(reply.failure ? "" : `Saved ${project.config}. The results are in ${reply.folder}.`);
   } catch (error) {
+    if (error instanceof Lost) return;
     if (!(error instanceof Refused)) throw error;
     const { config, message } = error;
     /** @type {[string, () => void][]} */
@@ -53,7 +54,8 @@ function save() {
   if (byId("save").ariaBusy || !state.view.draft) return;
   byId("save").ariaBusy = "true";
   update();
-  enqueue({ run: write });
+  // It takes the work as the earlier steps leave it, and later ones need not wait for the results to be written.
+  enqueue({ run: async () => void store() });
 }
 
 /** @param {KeyboardEvent} event */

@@ -1,8 +1,9 @@
 // The samples with the model's ellipsoid: a view that turns in 3D, a map in 2D, and a profile along a line.
 
-import { named, ofRank } from "./colours.js";
-import { blank, byId, fill, html, onResize, options } from "./dom.js";
+import { drawRamp, NAMED, ofRank } from "./colours.js";
+import { blank, byId, enlarger, fill, html, options, sizeOf } from "./dom.js";
 import { draggable, onArrows } from "./drag.js";
+import { drawEllipsoid, stroke } from "./ellipsoid.js";
 import { brief, clamp, counted, DEGREE, dot, roundStep } from "./numbers.js";
 import { Follower } from "./server.js";
 import { currentCase, on, state } from "./state.js";
@@ -10,12 +11,14 @@ import { currentCase, on, state } from "./state.js";
 /** @typedef {import("./types.js").Vector} Vector */
 
 const SHADES = Array.from({ length: 32 }, (_, at) => ofRank(at / 31));
-const OBLIQUE = { azimuth: 330, elevation: 28, zoom: 1 };
-const FROM_ABOVE = { azimuth: 0, elevation: 90, zoom: 1 };
+const OBLIQUE = { azimuth: 330, elevation: 28, zoom: 1, x: 0, y: 0 };
+const FROM_ABOVE = { azimuth: 0, elevation: 90, zoom: 1, x: 0, y: 0 };
+/** The view makes room for an ellipsoid of up to so many times the samples' extent. */
+const ROOM = 1.7;
 
 /** Its points are measured from the middle of the samples. @type {import("./types.js").Scene | null} */
 let scene = null;
-/** The camera looks toward `azimuth`, from `elevation` degrees above the horizon. */
+/** The camera looks toward `azimuth`, from `elevation` degrees above the horizon. The middle is `x` and `y` pixels off. */
 let camera = OBLIQUE;
 /** Pixels for a unit of distance at a zoom of 1. It holds while the view turns. */
 let fitted = 1;
@@ -23,7 +26,8 @@ let fitted = 1;
 const samples = html("canvas");
 const overlay = html("canvas", { id: "view", role: "img" });
 const stretch = html("select", { id: "exaggeration", "aria-label": "Vertical exaggeration", title: "Vertical exaggeration" });
-const inSpace = () => currentCase().dimension === 3;
+const inSpace = () => currentCase().space === 3;
+const size = sizeOf(samples, fitToSamples);
 
 /** The steps in space that go right, up and into the page, with heights exaggerated. */
 function frame() {
@@ -34,33 +38,45 @@ function frame() {
   return [right, up, [Math.sin(a) * Math.cos(e), Math.cos(a) * Math.cos(e), -height * Math.sin(e)]];
 }
 
-/** @returns {(point: Vector) => number[]} Pixels from the middle of the canvas. */
+/** @returns {(point: Vector) => number[]} Pixels from the middle of the samples. */
 function projection() {
   const [[right, up], scale] = [frame(), fitted * camera.zoom];
   return (point) => [scale * dot(point, right), -scale * dot(point, up)];
 }
 
+/** Of the model's ellipsoid, or its ellipse on a map. */
+function semiAxes() {
+  const [{ ellipsoid }, { dimension }] = [state.view, currentCase()];
+  if (!ellipsoid || dimension === 1) return [];
+  return ellipsoid.axes.slice(0, dimension).map((axis, at) => axis.map((x) => x * ellipsoid.ranges[at]));
+}
+
 function fitToSamples() {
-  if (!scene || !samples.clientWidth) return;
+  if (!scene || !size.width) return;
   const { points } = scene;
-  const reach = (/** @type {Vector} */ axis) => points.reduce((most, point) => Math.max(most, Math.abs(dot(point, axis))), 0);
+  /** @param {Vector} axis */
+  function reach(axis) {
+    const ofSamples = points.reduce((most, point) => Math.max(most, Math.abs(dot(point, axis))), 0);
+    return clamp(Math.hypot(...semiAxes().map((end) => dot(end, axis))), ofSamples, ROOM * ofSamples);
+  }
   const [right, up] = frame();
-  fitted = 0.45 * Math.min(samples.clientWidth / reach(right), samples.clientHeight / reach(up));
+  fitted = 0.46 * Math.min(size.width / reach(right), size.height / reach(up));
   drawSamples();
 }
 
 function drawSamples() {
-  if (!scene || !samples.clientWidth) return;
-  const [{ context, width, height }, project, { points, ranks }] = [blank(samples), projection(), scene];
+  if (!scene || !size.width) return;
+  const [context, { width, height }, project, { points, ranks }] = [blank(samples, size), size, projection(), scene];
+  context.translate(width / 2 + camera.x, height / 2 + camera.y);
   const away = frame()[2];
   // On a map, high values lie on top.
   const depths = points.map((point, at) => (inSpace() ? dot(point, away) : -ranks[at]));
-  const size = clamp(Math.sqrt((width * height) / points.length) / 3, 2, 7);
+  const side = clamp(Math.sqrt((width * height) / points.length) / 3, 2, 7);
   for (const at of [...points.keys()].sort((a, b) => depths[b] - depths[a])) {
     const [x, y] = project(points[at]);
     context.fillStyle = SHADES[Math.round(ranks[at] * (SHADES.length - 1))];
-    if (size <= 3) context.fillRect(width / 2 + x - size / 2, height / 2 + y - size / 2, size, size);
-    else fillDisc(context, width / 2 + x, height / 2 + y, size / 2);
+    if (side <= 3) context.fillRect(x - side / 2, y - side / 2, side, side);
+    else fillDisc(context, x, y, side / 2);
   }
   drawOverlay();
 }
@@ -72,41 +88,15 @@ function fillDisc(context, x, y, radius) {
   context.fill();
 }
 
-/** @param {CanvasRenderingContext2D} context @param {number[][]} points @param {string} colour @param {number} width */
-function stroke(context, points, colour, width) {
-  context.beginPath();
-  for (const [x, y] of points) context.lineTo(x, y);
-  Object.assign(context, { strokeStyle: colour, lineWidth: width });
-  context.stroke();
-}
-
 function drawOverlay() {
-  if (!scene || !overlay.clientWidth) return;
-  const { context, width, height } = blank(overlay);
-  drawKey(context, width, height);
-  context.translate(width / 2, height / 2);
+  if (!scene || !size.width) return;
+  const context = blank(overlay, size);
+  context.save();
+  context.translate(size.width / 2 + camera.x, size.height / 2 + camera.y);
   if (state.culprits.length) drawCulprits(context);
-  else if (currentCase().dimension > 1) drawEllipsoid(context);
-}
-
-/** @param {CanvasRenderingContext2D} context */
-function drawEllipsoid(context) {
-  const [{ ellipsoid }, project] = [state.view, projection()];
-  if (!ellipsoid) return;
-  const ends = ellipsoid.axes.slice(0, currentCase().dimension).map((axis, at) => project(axis.map((x) => x * ellipsoid.ranges[at])));
-  const moment = (/** @type {number} */ i, /** @type {number} */ j) => ends.reduce((sum, end) => sum + end[i] * end[j], 0);
-  const [mean, spread] = [(moment(0, 0) + moment(1, 1)) / 2, Math.hypot((moment(0, 0) - moment(1, 1)) / 2, moment(0, 1))];
-  const slant = Math.atan2(2 * moment(0, 1), moment(0, 0) - moment(1, 1)) / 2;
-  context.beginPath();
-  context.ellipse(0, 0, Math.sqrt(mean + spread), Math.sqrt(Math.max(mean - spread, 0)), slant, 0, 2 * Math.PI);
-  Object.assign(context, { fillStyle: "#ffffff80", strokeStyle: named("ink"), lineWidth: 1.2 });
-  context.fill();
-  context.stroke();
-  for (const [a, b] of inSpace() ? [[ends[0], ends[1]], [ends[0], ends[2]], [ends[1], ends[2]]] : []) {
-    const turns = Array.from({ length: 61 }, (_, at) => at * 6 * DEGREE);
-    stroke(context, turns.map((t) => [0, 1].map((i) => a[i] * Math.cos(t) + b[i] * Math.sin(t))), "#1f293760", 1);
-  }
-  ends.forEach(([x, y], at) => stroke(context, [[-x, -y], [x, y]], named(["major", "minor", "vertical"][at]), 2.2));
+  else if (semiAxes().length) drawEllipsoid(context, semiAxes().map(projection()));
+  context.restore();
+  drawKey(context);
 }
 
 /** @param {CanvasRenderingContext2D} context */
@@ -117,43 +107,40 @@ function drawCulprits(context) {
     const [[x, y], radius] = [project(state.culprits[at].place), at === state.pointed ? 11 : 8];
     context.fillStyle = "#fff";
     fillDisc(context, x, y, radius + 1.5);
-    context.fillStyle = named("culprit");
+    context.fillStyle = NAMED.culprit;
     fillDisc(context, x, y, radius);
     Object.assign(context, { fillStyle: "#fff", textAlign: "center" });
     context.fillText(String.fromCharCode(65 + at), x, y + 4);
   }
 }
 
-/** A scale bar, the colours, and the way north. @param {CanvasRenderingContext2D} context @param {number} width @param {number} height */
-function drawKey(context, width, height) {
-  const [scale, grey] = [fitted * camera.zoom, named("quiet")];
+/** A scale bar, the colours, and the way north. @param {CanvasRenderingContext2D} context */
+function drawKey(context) {
+  const [scale, foot] = [fitted * camera.zoom, size.height - 7];
   const length = roundStep(50 / scale);
-  stroke(context, [[10, height - 12], [10, height - 8], [10 + length * scale, height - 8], [10 + length * scale, height - 12]], grey, 1);
-  Object.assign(context, { fillStyle: grey, textAlign: "left" });
-  context.fillText(brief(length), 14, height - 13);
-  context.fillText("low", width - 108, height - 6);
-  context.fillText("high", width - 32, height - 6);
-  if (currentCase().dimension > 1) {
-    const [x, y] = projection()([0, 14 / scale, 0]);
-    stroke(context, [[24 - x / 2, 28 - y / 2], [24 + x / 2, 28 + y / 2]], grey, 1.5);
-    context.fillText("N", 20 + x, 32 + y);
-  }
-  SHADES.forEach((shade, at) => {
-    context.fillStyle = shade;
-    context.fillRect(width - 86 + 1.5 * at, height - 13, 2, 6);
-  });
+  stroke(context, [[10, foot - 4], [10, foot], [10 + length * scale, foot], [10 + length * scale, foot - 4]], NAMED.quiet, 1);
+  drawRamp(context, size, ofRank);
+  context.textAlign = "left";
+  context.fillText(brief(length), 14, foot - 6);
+  if (currentCase().dimension === 1) return;
+  const [[, x], [, up]] = frame();
+  const along = (/** @type {number} */ far, aside = 0) => [24 + far * x + aside * up, 26 - far * up + aside * x];
+  stroke(context, [along(-8), along(8)], NAMED.quiet, 1.3);
+  stroke(context, [along(3, 3), along(8), along(3, -3)], NAMED.quiet, 1.3);
+  context.fillText("N", along(16)[0] - 4, along(16)[1] + 4);
 }
 
-/** @param {number} right @param {number} down Degrees. @param {typeof camera} from */
-function turn(right, down, from = camera) {
-  if (!inSpace()) return;
-  camera = { ...from, azimuth: from.azimuth + right, elevation: clamp(from.elevation + down, -90, 90) };
+/** Turns a view in 3D, and slides any other. @param {number} right @param {number} down Pixels. @param {typeof camera} from */
+function move(right, down, from = camera, sliding = !inSpace()) {
+  if (sliding) camera = { ...from, x: from.x + right, y: from.y + down };
+  else camera = { ...from, azimuth: from.azimuth + right / 2, elevation: clamp(from.elevation + down / 2, -90, 90) };
   drawSamples();
 }
 
 /** @param {number} factor */
 function zoom(factor) {
-  camera = { ...camera, zoom: clamp(camera.zoom * factor, 0.1, 20) };
+  const change = clamp(camera.zoom * factor, 0.1, 40) / camera.zoom;
+  camera = { ...camera, zoom: camera.zoom * change, x: camera.x * change, y: camera.y * change };
   drawSamples();
 }
 
@@ -163,22 +150,21 @@ function viewButton(label, title, view) {
   return html("button", { class: "link", title, onclick }, label);
 }
 
-draggable(overlay, overlay, (x0, y0) => {
+draggable(overlay, overlay, (x0, y0, shift) => {
   const from = camera;
-  return (x, y) => turn((x - x0) / 2, (y - y0) / 2, from);
+  return (x, y) => move(x - x0, y - y0, from, shift || !inSpace());
 });
-onArrows(overlay, (right, up) => turn(5 * right, -5 * up));
+onArrows(overlay, (right, up) => move(10 * right, -10 * up));
 overlay.addEventListener("keydown", ({ key }) => "+=-".includes(key) && zoom(key === "-" ? 0.8 : 1.25));
 overlay.addEventListener("wheel", (event) => (event.preventDefault(), zoom(0.9 ** Math.sign(event.deltaY))), { passive: false });
 stretch.onchange = fitToSamples;
-onResize(samples, fitToSamples);
 
 const follower = new Follower("scene", byId("scene"), (reply) => {
   if (!reply) return;
   if (!scene) stretch.value = reply.exaggeration;
   scene = reply;
-  const notice = `Drawn from ${counted(reply.used)} of ${counted(reply.total)} samples`;
-  const title = "To stay quick, the page works on a subsample. Save uses all samples.";
+  const notice = `Subsample: ${counted(reply.used)} of ${counted(reply.total)} samples`;
+  const title = "To stay quick, the points, fans, refits and scores are of a subsample from all over the data.";
   Object.assign(byId("subsample"), { hidden: reply.used === reply.total, textContent: notice, title });
   fitToSamples();
 });
@@ -188,13 +174,14 @@ on("case", () => {
   fill(stretch, ...options([1, 2, 5, 10, 20, 50, 100].map((factor) => [factor, `× ${factor}`])));
   const views = [
     viewButton("Plan", "Look from above", () => FROM_ABOVE),
-    viewButton("Section", "Look along the strike", () => ({ azimuth: state.view.draft.plane[0], elevation: 0, zoom: 1 })),
+    viewButton("Section", "Look along the strike", () => ({ ...OBLIQUE, azimuth: state.view.draft.plane[0], elevation: 0 })),
     stretch,
   ];
-  const title = ["Values along the line", "Map", "3D"][currentCase().dimension - 1];
-  const hint = inSpace() ? "Drag or use the arrow keys to turn; scroll, + and - zoom" : "Scroll, + and - zoom";
-  Object.assign(overlay, { title: hint, ariaLabel: `The samples. ${hint}`, tabIndex: 0, className: inSpace() ? "turning" : "" });
-  const head = html("div", { class: "head" }, html("h2", {}, title), ...(inSpace() ? views : []));
+  const title = ["Values along the line", "Map", "3D"][currentCase().space - 1];
+  const hint = `${inSpace() ? "Drag to turn, and with Shift to slide" : "Drag to slide"}; scroll, + and - zoom`;
+  Object.assign(overlay, { title: hint, ariaLabel: `The samples. ${hint}`, tabIndex: 0, className: "turning" });
+  const head = html("div", { class: "head" }, html("h2", {}, title), ...(inSpace() ? views : []), enlarger("Enlarge the view"));
+  byId("scene").classList.remove("large");
   fill(byId("scene"), head, html("div", { class: "figure" }, samples, overlay));
 });
 

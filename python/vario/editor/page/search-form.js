@@ -39,7 +39,9 @@ let updates = [];
 
 const search = () => state.view.draft.searches[axes[0]];
 
-/** @returns {[string, string, string, Track][]} Each slider's setting, caption, explanation and track. */
+/** @typedef {[string, string, string, Track]} Slider Its setting, caption, explanation and track. */
+
+/** @returns {[string, Slider[]][]} In groups, with their names. */
 function sliders() {
   const [axis, { dimension, automatic }] = [axes[0], currentCase()];
   const usual = /** @type {Record<string, number>} */ (automatic.searches[axis]);
@@ -47,26 +49,28 @@ function sliders() {
   const lengths = Object.values(automatic.searches).map((own) => [Number(own.lag), Number(own.lag) * Number(own.lags)]);
   const [finest, widest] = [Math.min(...lengths.flat()), Math.max(...lengths.flat())];
   const width = logarithmic(() => finest / 4, () => widest, true);
-  /** @type {ReturnType<typeof sliders>} */
-  const all = [
-    ["lag", "Lag", "The distance between points", logarithmic(() => usual.lag / 8, () => usual.lag * 8)],
-    ["lags", "Lags", "How many points", whole(2, 60)],
-    ["lag_tolerance", "Lag ±", "Half the width of a lag", logarithmic(() => lag() / 8, () => lag() * 2)],
+  /** @type {Slider[]} */
+  const lags = [
+    ["lag", "Size", "The distance between points", logarithmic(() => usual.lag / 8, () => usual.lag * 8)],
+    ["lags", "Count", "How many points", whole(2, 60)],
+    ["lag_tolerance", "Tolerance", "Half the width of a lag", logarithmic(() => lag() / 8, () => lag() * 2)],
   ];
-  if (dimension === 1 || axis === "down_hole") return all;
-  all.push(
+  /** @type {Slider[]} */
+  const sideways = [
     ["azimuth_tolerance", "Angle ±°", "How far a pair may turn from the axis", whole(1, 90)],
-    ["horizontal_bandwidth", "Band", "The bandwidth: how far a pair may stray to the side of the axis", width],
-  );
-  if (dimension === 2 || axis === "vertical") return all;
-  all.push(
-    ["dip_tolerance", "Across ±°", "How far a pair may turn out of the plane of the major and minor axes", whole(1, 90)],
-    ["vertical_bandwidth", "Band across", "The bandwidth across the plane: keep it thin to stay within a layer", width],
-  );
-  return all;
+    ["horizontal_bandwidth", "Bandwidth", "The bandwidth: how far a pair may stray to the side of the axis", width],
+  ];
+  /** @type {Slider[]} */
+  const across = [
+    ["dip_tolerance", "Angle ±°", "How far a pair may turn out of the plane of the major and minor axes", whole(1, 90)],
+    ["vertical_bandwidth", "Bandwidth", "The bandwidth across the plane: keep it thin to stay within a layer", width],
+  ];
+  if (dimension === 1 || axis === "down_hole") return [["Lags", lags]];
+  if (dimension === 2 || axis === "vertical") return [["Lags", lags], ["About the axis", sideways]];
+  return [["Lags", lags], ["In the dip plane", sideways], ["Out of the plane", across]];
 }
 
-/** @param {ReturnType<typeof sliders>[number]} slider @param {HTMLElement} message */
+/** @param {Slider} slider @param {HTMLElement} message */
 function control([setting, caption, title, track], message) {
   const edit = (/** @type {number | null} */ value) => ({ kind: "search", axes, setting, value });
   const infinite = setting.endsWith("bandwidth") ? "none" : undefined;
@@ -96,7 +100,7 @@ function build() {
   const { panels } = state.view;
   /** @type {[string, string][]} */
   const choices = panels.map(({ axis, title }) => [axis, title]);
-  if (currentCase().dimension > 1) choices.unshift(["major,minor", "Major and minor"]);
+  if (currentCase().dimension > 1) choices.unshift(["major,minor", "Major, minor"]);
   const chooser = html("select", { id: "searched" }, ...options(choices));
   chooser.value = axes.join();
   chooser.onchange = () => {
@@ -105,9 +109,19 @@ function build() {
   };
   updates = [];
   const message = messageLine();
-  const head = html("div", { class: "chooser" }, html("label", { for: "searched" }, "Lags of"), chooser);
-  refill(byId("search"), [head, ...sliders().map((slider) => control(slider, message)), message]);
+  const head = html("div", { class: "chooser" }, html("label", { for: "searched" }, "The sliders move"), chooser);
+  const groups = sliders().map(([name, own]) =>
+    html("fieldset", { "data-count": own.length }, html("legend", {}, name), ...own.map((slider) => control(slider, message))),
+  );
+  refill(byId("search"), [head, ...groups, message]);
   for (const update of updates) update();
+}
+
+/** Hands the sliders to an axis, unless they move it already. @param {string} axis */
+export function searchAlong(axis) {
+  if (axes.includes(axis)) return;
+  axes = ["major", "minor"].includes(axis) ? ["major", "minor"] : [axis];
+  build();
 }
 
 on("case", () => {

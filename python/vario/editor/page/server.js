@@ -52,6 +52,7 @@ export const cancel = (route) => lanes.get(route)?.abort();
 
 /** Milliseconds that a request may run before a newer one cancels it. Cancelling at once would starve a drag. */
 const PATIENCE = 700;
+const ONE_REDRAW = 20;
 
 /** Keeps a slow result up to date in the background, and marks its element as busy meanwhile. */
 export class Follower {
@@ -75,8 +76,8 @@ export class Follower {
     this.wanted = wanted;
     this.body = body;
     this.element.setAttribute("aria-busy", "true");
-    if (!this.sent) this.send();
-    else this.timer ||= setTimeout(() => this.send(), PATIENCE);
+    // Even a free lane waits a moment, so that the redraw which asked for this has the processor to itself.
+    this.timer ||= setTimeout(() => this.send(), this.sent ? PATIENCE : ONE_REDRAW);
   }
 
   async send() {

@@ -44,7 +44,8 @@
  * @property {string[]} variables
  * @property {string} units Such as "normal scores", or "".
  * @property {boolean} transformed
- * @property {number} dimension
+ * @property {number} dimension How many axes the model has.
+ * @property {number} space How many the samples have; more, if they lie all over the globe.
  * @property {Draft} automatic
  * @property {Draft} saved
  * @property {string[]} methods
@@ -86,7 +87,7 @@
  * @property {Vector} up
  * @property {number} exaggeration
  * @property {number} lag
- * @property {(number | null)[][]} values By direction, clockwise from up, then by lag; as shares of the variance.
+ * @property {(number | null)[][]} values By direction, clockwise from up, then by lag; as shares of the sill.
  */
 
 /** @typedef {{rmse: number, mean_squared_z: number} | null} Score */

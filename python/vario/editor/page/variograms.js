@@ -1,17 +1,19 @@
 // The variograms along the axes and down the holes: points, pair counts and the model.
 
-import { byId, fill, html, icon, onResize, set, svg } from "./dom.js";
+import { byId, enlarger, fill, html, set, sizeOf, svg, write } from "./dom.js";
 import { onArrows } from "./drag.js";
 import { Handles } from "./handles.js";
-import { brief, clamp, counted, polyline } from "./numbers.js";
+import { brief, clamp, counted, polyline, roughly } from "./numbers.js";
 import { Scales } from "./scales.js";
+import { searchAlong } from "./search-form.js";
 import { on, pick, shown, state } from "./state.js";
 
 /** @typedef {import("./types.js").Point} Point */
 
-const ENLARGE = "M9.5 2.5h4v4M13.5 2.5l-4.5 4.5M6.5 13.5h-4v-4M2.5 13.5l4.5-4.5";
 /** The tallest bar of pairs, as a share of the plot. */
-const BARS = 0.2;
+const BARS = 0.13;
+/** Pixels of a bar. */
+const ROOM_FOR_A_COUNT = 16;
 /** How far a plot reaches past its lags to show a range; the server's lines go as far. */
 const FARTHEST = 1.5;
 
@@ -41,12 +43,13 @@ class Plot {
     this.points = svg("g", { class: "points", tabindex: 0, role: "listbox" });
     this.canvas = svg("svg", { class: "plot" }, this.behind, this.lines, this.points);
     this.handles = new Handles(axis, this.canvas);
-    const enlarge = html("button", { class: "bare", "aria-pressed": "false", title: "Show this variogram alone" }, icon(ENLARGE));
-    const head = html("div", { class: "head" }, this.title, this.caption, enlarge);
+    /** All that the frame, the bars and the points were last drawn from. A handle changes none of it. */
+    this.drawn = "";
+    const head = html("div", { class: "head" }, this.title, this.caption, enlarger("Show this variogram alone"));
     this.element = html("div", { id: `plot-${axis}`, class: `card ${axis}` }, head, html("div", { class: "figure" }, this.canvas));
-    enlarge.onclick = () => set(enlarge, { "aria-pressed": String(this.element.classList.toggle("alone")) });
+    this.element.onpointerdown = () => searchAlong(axis);
     this.listen();
-    onResize(this.canvas, () => plots.includes(this) && this.draw());
+    this.size = sizeOf(this.canvas, () => plots.includes(this) && this.draw());
   }
 
   get panel() {
@@ -87,17 +90,21 @@ class Plot {
 
   draw() {
     const { panel } = this;
-    if (!this.canvas.clientWidth) return;
+    if (!this.size.width) return;
     if (!state.holding || !this.scales) {
       const longest = Math.max(0, ...this.handles.ranges());
       const last = clamp(1.08 * longest, panel.reach, FARTHEST * panel.reach);
-      this.scales = new Scales(this.canvas, [0, last], valuesOnShow());
+      this.scales = new Scales(this.size, [0, last], valuesOnShow());
     }
-    this.title.textContent = panel.title;
-    this.caption.textContent = panel.bearing;
-    fill(this.behind, ...this.scales.frame(), ...this.bars(this.scales), ...this.guides(this.scales));
+    const drawn = JSON.stringify([this.scales, panel.bearing, state.view.variance, panel.points.map(({ seen, ...rest }) => rest)]);
+    if (drawn !== this.drawn) {
+      this.drawn = drawn;
+      write(this.title, panel.title);
+      write(this.caption, panel.bearing);
+      fill(this.behind, ...this.scales.frame("distance", "γ"), ...this.bars(this.scales), ...this.guides(this.scales));
+      this.drawPoints(this.scales);
+    }
     this.drawLines(this.scales);
-    this.drawPoints(this.scales);
     this.handles.draw(this.scales, panel.title);
   }
 
@@ -110,14 +117,14 @@ class Plot {
     const height = (/** @type {Point} */ point) => (BARS * (scales.bottom - scales.top) * point.pairs) / most;
     const start = (/** @type {Point} */ point) => Math.max(scales.x(point.distance) - width / 2, scales.left);
     const outline = points.map((point) => `M${start(point)} ${scales.bottom}v${-height(point)}h${width}V${scales.bottom}z`);
+    const bars = svg("path", { class: "bars", d: outline.join("") });
     // Every count is written if there is room, and otherwise the greatest, which gives the bars their scale.
-    const labelled = width >= 15 ? points : points.filter((point) => point.pairs === most).slice(0, 1);
-    const short = (/** @type {number} */ pairs) => pairs.toLocaleString("en", { notation: "compact" });
-    const labels = labelled.map((point) => {
-      const place = { x: start(point) + width / 2, y: scales.bottom - height(point) - 3 };
-      return svg("text", { ...place, class: "count" }, short(point.pairs) + (width >= 15 ? "" : " pairs"));
-    });
-    return [svg("path", { class: "bars", d: outline.join("") }), ...labels];
+    if (width < ROOM_FOR_A_COUNT) {
+      const corner = { x: scales.right - 2, y: scales.bottom - BARS * (scales.bottom - scales.top) - 4, "text-anchor": "end" };
+      return points.length ? [bars, svg("text", { ...corner, class: "faint" }, `up to ${roughly(most)} pairs`)] : [];
+    }
+    const above = (/** @type {Point} */ point) => ({ x: start(point) + width / 2, y: scales.bottom - height(point) - 3 });
+    return [bars, ...points.map((point) => svg("text", { ...above(point), class: "count" }, roughly(point.pairs)))];
   }
 
   /** @param {Scales} scales */
@@ -127,7 +134,7 @@ class Plot {
     if (variance !== null) {
       const y = scales.y(variance);
       marks.push(svg("path", { class: "variance", d: `M${scales.left} ${y}H${scales.right}` }));
-      marks.push(svg("text", { class: "faint", x: scales.left + 5, y: y - 4 }, entry[0] === entry[1] ? "variance" : "covariance"));
+      marks.push(svg("text", { class: "faint", x: scales.left + 18, y: y - 4 }, entry[0] === entry[1] ? "variance" : "covariance"));
     }
     if (!this.panel.points.length) {
       const middle = { x: (scales.left + scales.right) / 2, y: scales.bottom - 14, "text-anchor": "middle" };
