@@ -174,7 +174,8 @@ def test_culprits_agree_with_brute_force(entry, tmp_path):
 
 
 def test_many_samples_are_subsampled_and_the_page_is_told(tmp_path, monkeypatch):
-    monkeypatch.setattr(evidence, "MOST_SAMPLES", 200)
+    monkeypatch.setattr(evidence, "MOST_SAMPLES", 250)
+    monkeypatch.setattr(evidence, "SUBSAMPLE", 200)
     page = Page(map_config(tmp_path, more="[model]\nstructures = 1\n"))
     scene = page.ask("scene", case=page.key, excluded=[], entry=page.entry)
     assert (scene["used"], scene["total"], len(scene["points"])) == (200, 300, 200)
@@ -191,5 +192,5 @@ def test_one_hole_is_a_line(tmp_path):
     )
     page = Page(config)
     (panel,) = page.set("major", 20.0, 0)["panels"]
-    assert panel["bearing"] == "63° down toward 090°" and len(panel["points"]) > 5
+    assert panel["bearing"] == "plunge 63° to 090°" and len(panel["points"]) > 5
     assert page.refit()["misfit"] < page.set("major", 99.0, 0)["misfit"]

@@ -16,10 +16,11 @@ from vario.fitting.points import Weighted, level, weigh
 from vario.fitting.single import Fit, fit_of
 from vario.model import Model
 from vario.samples.samples import Samples
-from vario.variography.curves import Curve, Curves, lag_vectors
+from vario.variography.curves import Curve, Curves
 from vario.variography.directions import Direction
 from vario.variography.measurement import Measurement
 from vario.variography.measures import Measure
+from vario.variography.observed import with_separations
 from vario.variography.scattered import experimental
 from vario.variography.survey import Survey
 
@@ -63,7 +64,9 @@ class Modelled:
         return Survey(samples.located(), samples.holes, None if samples.intervals is None else samples.intervals.depth)
 
     def separated(self, curves: Sequence[Curve]) -> Curves:
-        return Curves(curves)
+        """With the separations of their pairs, over which a model is averaged to be compared with them."""
+        survey = self.survey()
+        return with_separations(curves, survey.coords, holes=survey.holes, depths=survey.depths)
 
     def residuals(self, model: Model) -> dict[str, Floats]:
         """What the model's trend leaves of each of its variables."""
@@ -137,6 +140,8 @@ def weighing_options(config: Config) -> FitOptions:
 
 
 class Judge:
+    """Weighs some points once, as a fit would, and then measures any model against them."""
+
     def __init__(self, curves: Sequence[Curve], options: FitOptions) -> None:
         weighted = weigh(curves, options)
         names = {w.curve.tail for w in weighted}
@@ -155,6 +160,3 @@ class Judge:
 
     def weights_of(self, curve: Curve) -> Floats:
         return self._weights[id(curve)]
-
-    def at_points(self, model: Model, curve: Curve) -> Floats:
-        return model.gamma(lag_vectors(curve, np.nan_to_num(curve.distance)), tail=curve.tail, head=curve.head)

@@ -14,8 +14,8 @@ from vario.variography.directions import Direction
 from vario.variography.observed import as_variogram
 from vario.variography.survey import bounded_rows
 
-MOST_SAMPLES = 20_000
-"""Their pairs take a few tenths of a second."""
+MOST_SAMPLES, SUBSAMPLE = 30_000, 20_000
+"""Their pairs take a few tenths of a second. Of more samples than the first, the page takes the second."""
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,9 @@ class Points:
 class Evidence:
     def __init__(self, whole: Modelled, trended: Model, automatic: Model, options: FitOptions) -> None:
         """`trended` is the model whose trend is taken off the values, and `options` weigh the points."""
-        rows = bounded_rows(whole.samples.located(), whole.samples.holes, MOST_SAMPLES)
         self.total = len(whole.samples)
+        most = SUBSAMPLE if self.total > MOST_SAMPLES else MOST_SAMPLES
+        rows = bounded_rows(whole.samples.located(), whole.samples.holes, most)
         self.modelled = whole.taking(rows)
         self.samples = self.modelled.samples
         self.residuals = self.modelled.residuals(trended)

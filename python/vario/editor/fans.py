@@ -18,8 +18,8 @@ DIRECTIONS, MOST_RINGS = 18, 12
 _WIDEST = 15.0
 """A wider half-angle would blur what the fan is to show."""
 _FEWEST_PAIRS = 5
-_HIGH = 0.85
-"""The quantile of a fan's cells that stands for its sill."""
+_LOW, _HIGH = 0.01, 0.85
+"""The quantiles of a fan's cells that stand for its nugget and its sill."""
 _EAST, _NORTH, _UP = np.eye(3)
 
 
@@ -31,7 +31,7 @@ class Fan:
     exaggeration: int
     lag: float
     values: list[list[float]]
-    """By direction, clockwise from up, and then by lag, as shares of the sill. NaN has too few pairs."""
+    """By direction, clockwise from up, then by lag: 0 is the nugget, 1 the sill, and NaN too few pairs."""
 
 
 def fans_of(draft: Draft, evidence: Evidence, variable: str, dimension: int) -> list[Fan]:
@@ -77,6 +77,13 @@ def _fan(evidence: Evidence, variable: str, page: Matrix, search: Search, stretc
     for row, curve in zip(values, curves, strict=False):
         row[:] = np.where(curve.pairs >= _FEWEST_PAIRS, curve.value, np.nan)
     if not np.isnan(values).all():
-        # A fan that stays below the variance is stretched, or it would be all one blue.
-        values /= min(curves[0].variance or math.inf, float(np.nanquantile(values, _HIGH))) or 1.0
+        values = _shades(values, curves[0].variance)
     return Fan(frame[0].tolist(), (frame[1] / stretch).tolist(), stretch, lag, values.round(3).tolist())
+
+
+def _shades(values: Floats, variance: float | None) -> Floats:
+    """A fan with a high nugget, or one that stays far below the variance, would otherwise be all one colour."""
+    low, high = np.nanquantile(values, [_LOW, _HIGH]).tolist()
+    sill = min(variance or high, high)
+    nugget = min(low, sill / 2)  # no further, or mere noise would look like a structure
+    return np.asarray((values - nugget) / (sill - nugget or 1.0))

@@ -13,6 +13,7 @@ from vario.model import AXES, Model, model_json
 from vario.model.axes import bearing_of, plane_across
 from vario.variography.curves import Curve
 from vario.variography.directions import unit_vector
+from vario.variography.observed import model_at_points
 
 FARTHEST = 1.5
 """Lines go so many times as far as the lags, as the page's plots may."""
@@ -97,22 +98,22 @@ def _panel(
         line = principal_axes(draft.angles)[AXES.index(axis)]
     azimuth, plunge = bearing_of(line)
     title = {"major": "Major", "minor": "Minor", "vertical": "Vertical", "down_hole": "Down the holes"}[axis]
-    bearing = "" if plunge > 89.95 else f"azimuth {_compass(azimuth)}"
-    if 0.05 <= plunge <= 89.95:
-        bearing = f"{_degrees(plunge)} down toward {_compass(azimuth)}"
+    bearing = f"azimuth {_compass(azimuth)}" if plunge < 0.05 else f"plunge {_degrees(plunge)} to {_compass(azimuth)}"
+    if plunge > 89.95 or axis == "down_hole":
+        bearing = ""
     if evidence.samples.has_chords:
         title, bearing = "All directions", "distances are chords through the globe"
     elif len(draft.searches) == 1:
         title = "Along the line"
     elif axis == "vertical" and plunge < 45:
-        title = "Across (“vertical”)"
+        title = "“Vertical”"
     reach = draft.searches[axis].reach
     distances = FARTHEST * reach * _STEPS
     tail, head = (model.variables[at] for at in entry)
     own, automatic = (one.gamma(np.outer(distances, line), tail=tail, head=head) for one in (model, evidence.automatic))
     marks = []
     if curve is not None and points.judge is not None:
-        weights, seen = points.judge.weights_of(curve), points.judge.at_points(model, curve)
+        weights, seen = points.judge.weights_of(curve), model_at_points(model, curve)
         marks = [
             Point(
                 lag,

@@ -87,7 +87,7 @@
  * @property {Vector} up
  * @property {number} exaggeration
  * @property {number} lag
- * @property {(number | null)[][]} values By direction, clockwise from up, then by lag; as shares of the sill.
+ * @property {(number | null)[][]} values By direction, clockwise from up, then by lag; 0 is the nugget and 1 the sill.
  */
 
 /** @typedef {{rmse: number, mean_squared_z: number} | null} Score */
