@@ -52,16 +52,16 @@ def dragging(hand, places, shown, wait_for_all=False):
     mouse.up()
     hand.settle()
     assert len(values) == len(laps), f"a move left {shown} as it was"
-    hand.click("#undo")
     return statistics.median(laps)
 
 
 def handle(hand, **options):
     x, y = hand.centre("#handle-vertical-1 circle")
-    return dragging(hand, [(x - 5 * step, y) for step in range(21)], "vertical-1", **options)
+    return dragging(hand, [(x - 4 * step, y) for step in range(16)], "vertical-1", **options)
 
 
 def lag(hand, **options):
+    hand.choose("searched", value="major,minor")
     x, y = hand.centre("#lag-slider")
     return dragging(hand, [(x - 24 + 4 * step, y) for step in range(12)], "lag", **options)
 
@@ -119,6 +119,7 @@ def main():
             with editing(browser, source.name, source, folder) as hand:
                 for move, most in ((handle, 50), (lag, 150), (axis, 150), (refit, 1000)):
                     verdict(f"  {source.name}, {move.__name__}", move(hand), most=most, unit=" ms")
+                hand.type("azimuth_tolerance", 25)  # so that nothing below is in a cache
                 slowest = [f"{move.__name__} {move(hand, wait_for_all=True):.0f} ms" for move in (handle, lag, axis)]
                 print(f"  with the fans and the cross-validation: {', '.join(slowest)}")
         with editing(browser, "A million samples", a_million_samples(Path(folder)), folder) as hand:

@@ -1,9 +1,11 @@
 """The samples of one model, and their points along any axes. Both are kept, since a drag asks for them again."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from vario.base.errors import InputError
+from vario.base.errors import InputError, collecting_warnings
+from vario.base.parallel import side_by_side
 from vario.commands.modelled import Judge, Modelled
 from vario.editor.draft import Axis, Draft
 from vario.editor.searches import directions_of
@@ -37,20 +39,27 @@ class Evidence:
         self.samples = self.modelled.samples
         self.residuals = self.modelled.residuals(trended)
         self.automatic, self.options = automatic, options
-        self.along = lru_cache(maxsize=64)(self._along)
+        self._along_one = lru_cache(maxsize=64)(self._along)
         self._points = lru_cache(maxsize=8)(self._points_along)
 
     def points(self, draft: Draft) -> Points:
         return self._points(tuple(directions_of(draft).items()))
 
+    def along(self, directions: Sequence[Direction]) -> list[tuple[Curve, ...]]:
+        """For each direction, the curves of every variogram."""
+        return side_by_side([partial(self._along_one, one) for one in directions], [1] * len(directions), "Pairs")
+
     def _along(self, direction: Direction) -> tuple[Curve, ...]:
         try:
-            return tuple(map(as_variogram, self.modelled.separated(self.modelled.curves(self.residuals, [direction]))))
+            with collecting_warnings():
+                curves = self.modelled.separated(self.modelled.curves(self.residuals, [direction]))
+            return tuple(map(as_variogram, curves))
         except InputError:  # no pairs, which the page says in that direction's plot
             return ()
 
     def _points_along(self, directions: tuple[tuple[Axis, Direction], ...]) -> Points:
-        curves = {axis: self.along(direction) for axis, direction in directions}
+        axes, own_directions = zip(*directions, strict=True)
+        curves = dict(zip(axes, self.along(own_directions), strict=True))
         if not (together := [curve for own in curves.values() for curve in own]):
             return Points(curves, None, None)
         judge = Judge(together, self.options)

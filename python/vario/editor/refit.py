@@ -46,7 +46,7 @@ def refitted(
 def _to_points(
     draft: Draft, model: Model, evidence: Evidence, dimension: int, how: FitOptions, more: list[Direction]
 ) -> Fit:
-    curves = [curve for direction in [*directions_of(draft).values(), *more] for curve in evidence.along(direction)]
+    curves = [curve for own in evidence.along([*directions_of(draft).values(), *more]) for curve in own]
     if not curves:
         raise InputError("there are no points to fit; widen the lags and tolerances")
     with collecting_warnings():

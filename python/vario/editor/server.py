@@ -19,7 +19,7 @@ from starlette.routing import Route
 
 from vario.base.arrays import whole
 from vario.base.errors import InputError, collecting_warnings
-from vario.base.runtime import Listener, running
+from vario.base.runtime import Listener, running, thread_count
 from vario.editor.config_file import Conflict
 from vario.editor.guard import HOST, Guard
 from vario.editor.lanes import Lanes, Replaced
@@ -73,7 +73,7 @@ def serve(session: Session, listener: socket.socket, threads: int | None, announ
 def application(session: Session, lanes: Lanes, threads: int | None) -> Starlette:
     files = {path.name: path for path in PAGE.iterdir() if path.suffix in _MEDIA}
     # Work in the background leaves a core to the browser, and to the redraws of a drag.
-    spare_threads = max(1, (threads or os.cpu_count() or 1) - 1)
+    spare_threads = max(1, (threads or thread_count()) - 1)
 
     async def page_file(request: Request) -> Response:
         if (path := files.get(request.path_params.get("name", "index.html"))) is None:

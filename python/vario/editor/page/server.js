@@ -52,7 +52,8 @@ export const cancel = (route) => lanes.get(route)?.abort();
 
 /** Milliseconds that a request may run before a newer one cancels it. Cancelling at once would starve a drag. */
 const PATIENCE = 700;
-const ONE_REDRAW = 20;
+/** Milliseconds of rest before background work starts, so that redraws have the processor; and the most that it waits. */
+const [REST, LONGEST_WAIT] = [50, 500];
 
 /** Keeps a slow result up to date in the background, and marks its element as busy meanwhile. */
 export class Follower {
@@ -63,8 +64,10 @@ export class Follower {
     this.show = show;
     /** The body that was last asked for, as JSON. */
     this.wanted = "";
-    /** The body that is on its way, or "". */
-    this.sent = "";
+    /** Whether a request is on its way. */
+    this.sent = false;
+    /** When the oldest wish that has not been sent was made, or 0. */
+    this.since = 0;
     this.timer = 0;
     connection.addEventListener("lost", () => (this.wanted = ""));
   }
@@ -76,14 +79,20 @@ export class Follower {
     this.wanted = wanted;
     this.body = body;
     this.element.setAttribute("aria-busy", "true");
-    // Even a free lane waits a moment, so that the redraw which asked for this has the processor to itself.
-    this.timer ||= setTimeout(() => this.send(), this.sent ? PATIENCE : ONE_REDRAW);
+    this.since ||= performance.now();
+    this.sendSoon();
+  }
+
+  sendSoon() {
+    const waited = performance.now() - this.since;
+    if (waited > (this.sent ? PATIENCE : LONGEST_WAIT)) return void this.send();
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => (this.sent || "busy" in document.body.dataset ? this.sendSoon() : this.send()), REST);
   }
 
   async send() {
     clearTimeout(this.timer);
-    this.timer = 0;
-    const sent = (this.sent = this.wanted);
+    [this.sent, this.since] = [true, 0];
     try {
       this.show(await ask(this.route, this.body), "");
     } catch (error) {
@@ -91,10 +100,7 @@ export class Follower {
       if (error instanceof Refused) this.show(null, error.message);
       else if (!(error instanceof Lost)) throw error;
     }
-    this.sent = "";
-    if (this.wanted && this.wanted !== sent) return void this.send();
-    clearTimeout(this.timer);
-    this.timer = 0;
-    this.element.removeAttribute("aria-busy");
+    this.sent = false;
+    if (!this.since) this.element.removeAttribute("aria-busy");
   }
 }
