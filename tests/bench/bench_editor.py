@@ -56,12 +56,11 @@ def dragging(hand, places, shown, wait_for_all=False):
 
 
 def handle(hand, **options):
-    x, y = hand.centre("#handle-vertical-1 circle")
-    return dragging(hand, [(x - 4 * step, y) for step in range(16)], "vertical-1", **options)
+    x, y = hand.centre("#handle-major-1 circle")
+    return dragging(hand, [(x + 4 * step, y) for step in range(16)], "major-1", **options)
 
 
 def lag(hand, **options):
-    hand.choose("searched", value="major,minor")
     x, y = hand.centre("#lag-slider")
     return dragging(hand, [(x - 24 + 4 * step, y) for step in range(12)], "lag", **options)
 

@@ -89,7 +89,7 @@ def test_every_type_can_be_chosen_drawn_and_refitted(tmp_path):
         page.drafts[page.key]["locked"] = ["azimuth"]
         assert page.refit()["misfit"] <= before * (1 + 1e-9) and page.draft["structures"][0]["type"] == kind
     page.edit("remove", structure=0)
-    assert page.refit()["ellipsoid"] is None and len(page.edit("add")["draft"]["structures"]) == 1
+    assert page.refit()["ellipsoids"] == [] and len(page.edit("add")["draft"]["structures"]) == 1
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ DIRECTIONS, MOST_RINGS = 18, 12
 _WIDEST = 15.0
 """A wider half-angle would blur what the fan is to show."""
 _FEWEST_PAIRS = 5
-_LOW, _HIGH = 0.01, 0.85
+_LOW, _HIGH = 0.01, 0.8
 """The quantiles of a fan's cells that stand for its nugget and its sill."""
 _EAST, _NORTH, _UP = np.eye(3)
 
@@ -77,13 +77,12 @@ def _fan(evidence: Evidence, variable: str, page: Matrix, search: Search, stretc
     for row, curve in zip(values, curves, strict=False):
         row[:] = np.where(curve.pairs >= _FEWEST_PAIRS, curve.value, np.nan)
     if not np.isnan(values).all():
-        values = _shades(values, curves[0].variance)
+        values = _shades(values)
     return Fan(frame[0].tolist(), (frame[1] / stretch).tolist(), stretch, lag, values.round(3).tolist())
 
 
-def _shades(values: Floats, variance: float | None) -> Floats:
-    """A fan with a high nugget, or one that stays far below the variance, would otherwise be all one colour."""
-    low, high = np.nanquantile(values, [_LOW, _HIGH]).tolist()
-    sill = min(variance or high, high)
+def _shades(values: Floats) -> Floats:
+    """By its own cells, or a fan with a high nugget, or far from the variance, would be all one colour."""
+    low, sill = np.nanquantile(values, [_LOW, _HIGH]).tolist()
     nugget = min(low, sill / 2)  # no further, or mere noise would look like a structure
     return np.asarray((values - nugget) / (sill - nugget or 1.0))

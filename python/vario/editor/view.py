@@ -1,4 +1,4 @@
-"""What the page draws for a draft: the points and lines of each axis, the misfit, and the ellipsoid."""
+"""What the page draws for a draft: the points and lines of each axis, the misfit, and the ellipsoids."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from vario.base.text import brief
 from vario.editor.draft import Axis, Draft, Entry, finite
 from vario.editor.evidence import Evidence, Points
 from vario.engine.geometry import principal_axes
-from vario.model import AXES, Model, model_json
+from vario.model import AXES, Model, Structure, model_json
 from vario.model.axes import bearing_of, plane_across
 from vario.variography.curves import Curve
 from vario.variography.directions import unit_vector
@@ -62,7 +62,8 @@ class View:
     sill: float | None
     misfit: float | None
     automatic_misfit: float | None
-    ellipsoid: Ellipsoid | None
+    ellipsoids: list[Ellipsoid]
+    """One for each structure."""
     plane: str
     model_json: str
     """So that the page can hand the model over even if the server is lost."""
@@ -83,7 +84,7 @@ def view_of(draft: Draft, reason: str, model: Model, entry: Entry, evidence: Evi
         sill=finite(model.sill[entry]),
         misfit=points.judge.misfit(model) if points.judge else None,
         automatic_misfit=points.automatic_misfit,
-        ellipsoid=_ellipsoid(model, entry),
+        ellipsoids=[_ellipsoid(structure) for structure in model.structures],
         plane=f"The major and minor axes lie in a {attitude}.",
         model_json=model_json(model),
     )
@@ -128,14 +129,9 @@ def _panel(
     return Panel(axis, title, bearing, reach, marks, distances.tolist(), own.tolist(), automatic.tolist())
 
 
-def _ellipsoid(model: Model, entry: Entry) -> Ellipsoid | None:
-    """That of the longest structure that contributes to this variogram."""
-    shaped = [s for s in model.structures if s.contribution[entry] and s.type != "power"]
-    if not shaped:
-        return None
-    lengths = [max(filter(math.isfinite, s.ranges)) for s in shaped]
-    longest = shaped[int(np.argmax(lengths))]
-    return Ellipsoid(principal_axes(longest.angles).tolist(), [min(r, _ZONAL * max(lengths)) for r in longest.ranges])
+def _ellipsoid(structure: Structure) -> Ellipsoid:
+    longest = _ZONAL * max(filter(math.isfinite, structure.ranges))
+    return Ellipsoid(principal_axes(structure.angles).tolist(), [min(length, longest) for length in structure.ranges])
 
 
 def _degrees(angle: float) -> str:

@@ -7,7 +7,7 @@ import { draggable, onArrows } from "./drag.js";
 import { messageLine, numberField } from "./fields.js";
 import { brief, DEGREE, dot, polyline } from "./numbers.js";
 import { Follower } from "./server.js";
-import { currentCase, on, state, subject } from "./state.js";
+import { currentCase, on, outlined, state, subject } from "./state.js";
 
 /** @typedef {{angle: string, title: string, hint: string}} Kind */
 
@@ -148,9 +148,9 @@ class Fan {
     return this.cells ? this.cells.lag * (this.cells.values[0].length - 0.5) : 1;
   }
 
-  /** Where the ellipsoid of the longest structure cuts the fan's plane. */
+  /** Where the ellipsoid of one structure cuts the fan's plane. */
   outline() {
-    const [{ ellipsoid }, { cells }, { x, y, radius }] = [state.view, this, this.disc()];
+    const [ellipsoid, { cells }, { x, y, radius }] = [state.view.ellipsoids[outlined()], this, this.disc()];
     if (!ellipsoid || !cells) return "";
     const pieces = [[]];
     for (let degrees = 0; degrees <= 360; degrees += 2) {
@@ -180,6 +180,8 @@ on("case", () => {
   fill(byId("fans"), ...fans.map((fan) => fan.element));
   byId("dock").dataset.fans = fans.length;
 });
+
+on("touched", () => fans.forEach((fan) => fan.annotate()));
 
 on("view", () => {
   if (!fans.length) return;

@@ -4,7 +4,7 @@ import { change } from "./actions.js";
 import { set, svg, write } from "./dom.js";
 import { draggable, onArrows } from "./drag.js";
 import { brief, clamp, rounded } from "./numbers.js";
-import { announce, isLocked, shown, state } from "./state.js";
+import { announce, isLocked, shown, state, touch } from "./state.js";
 
 /** @typedef {import("./scales.js").Scales} Scales */
 
@@ -96,6 +96,7 @@ export class Handles {
       announce("view");
     };
     draggable(handle, this.canvas, (x, y) => this.grab(term, x, y), release);
+    set(handle, { onfocusin: () => touch(term - 1) });
     onArrows(handle, (right, up) => change(() => this.nudge(term, right, up)));
     return handle;
   }

@@ -1,7 +1,7 @@
 // Refit, and how the model fares beside the automatic one.
 
 import { exclude, refit } from "./actions.js";
-import { byId, CROSS, fill, html, icon, options, refill, write } from "./dom.js";
+import { byId, CROSS, fill, html, icon, options, refill, set, write } from "./dom.js";
 import { brief } from "./numbers.js";
 import { cancel, Follower } from "./server.js";
 import { currentCase, on, state, subject } from "./state.js";
@@ -66,6 +66,12 @@ button.onclick = (/** @type {MouseEvent} */ event) => {
   refit(byId("method").value, () => Object.assign(button, { ariaBusy: null, textContent: "Refit unlocked" }));
 };
 
+/** A model of the likelihood that misses the points would otherwise look like a fault. */
+function explainMethod() {
+  const untouched = state.view.misfit === state.view.automatic_misfit;
+  set(byId("about-method"), { hidden: !untouched || currentCase().methods[0] !== "likelihood" });
+}
+
 on("case", () => {
   fill(byId("method"), ...options(currentCase().methods.map((method) => [method, METHODS[method]])));
   byId("method").disabled = currentCase().methods.length === 1;
@@ -76,4 +82,5 @@ on("view", () => {
   misfit.show(state.view.misfit ?? undefined, state.view.automatic_misfit ?? undefined);
   follower.want(subject(), [state.key, state.entry, state.work.excluded, state.view.model_json]);
   listLeftOut();
+  explainMethod();
 });

@@ -4,7 +4,7 @@ import { backToAutomatic, change, showEntry } from "./actions.js";
 import { byId, CROSS, html, icon, options, refill, set, write } from "./dom.js";
 import { messageLine, numberField } from "./fields.js";
 import { brief } from "./numbers.js";
-import { currentCase, isLocked, on, shown, state } from "./state.js";
+import { currentCase, isLocked, on, shown, state, touch } from "./state.js";
 
 const OPEN = "M3.5 7.5h9v6h-9zM5.5 7.5V4.5a2.5 2.5 0 0 1 4.9-.7";
 const SHUT = "M3.5 7.5h9v6h-9zM5.5 7.5V5a2.5 2.5 0 0 1 5 0v2.5";
@@ -95,7 +95,7 @@ function structureBlock(own, structure) {
   const head = [badge(String(number)), type, remove, shareOfSill(contribution)];
   return html(
     "div",
-    { class: "block", id: `structure-${number}`, role: "group", "aria-label": `Structure ${number}` },
+    { class: "block", id: `structure-${number}`, role: "group", "aria-label": `Structure ${number}`, onfocusin: () => touch(structure) },
     html("div", { class: "line" }, ...head, lockable("contribution", structure, message, contribution)),
     html("div", { class: "columns" }, ...fields),
     own.angles && html("p", {}, remark(ownAngles), align),

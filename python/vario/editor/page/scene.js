@@ -6,7 +6,7 @@ import { draggable, onArrows } from "./drag.js";
 import { drawEllipsoid, stroke } from "./ellipsoid.js";
 import { brief, clamp, counted, DEGREE, dot, roundStep } from "./numbers.js";
 import { Follower } from "./server.js";
-import { currentCase, on, state } from "./state.js";
+import { currentCase, on, outlined, state } from "./state.js";
 
 /** @typedef {import("./types.js").Vector} Vector */
 
@@ -14,7 +14,7 @@ const SHADES = Array.from({ length: 32 }, (_, at) => ofRank(at / 31));
 const OBLIQUE = { azimuth: 330, elevation: 28, zoom: 1, x: 0, y: 0 };
 const FROM_ABOVE = { azimuth: 0, elevation: 90, zoom: 1, x: 0, y: 0 };
 /** The view makes room for an ellipsoid of up to so many times the samples' extent. */
-const ROOM = 1.7;
+const ROOM = 1.5;
 
 /** Its points are measured from the middle of the samples. @type {import("./types.js").Scene | null} */
 let scene = null;
@@ -46,7 +46,7 @@ function projection() {
 
 /** Of the model's ellipsoid, or its ellipse on a map. */
 function semiAxes() {
-  const [{ ellipsoid }, { dimension }] = [state.view, currentCase()];
+  const [ellipsoid, { dimension }] = [state.view.ellipsoids[outlined()], currentCase()];
   if (!ellipsoid || dimension === 1) return [];
   return ellipsoid.axes.slice(0, dimension).map((axis, at) => axis.map((x) => x * ellipsoid.ranges[at]));
 }
@@ -97,6 +97,9 @@ function drawOverlay() {
   else if (semiAxes().length) drawEllipsoid(context, semiAxes().map(projection()));
   context.restore();
   drawKey(context);
+  if (state.culprits.length || !semiAxes().length) return;
+  context.textAlign = "right";
+  context.fillText(`range of structure ${outlined() + 1}`, size.width - 8, 12);
 }
 
 /** @param {CanvasRenderingContext2D} context */
@@ -190,3 +193,4 @@ on("view", () => {
   drawOverlay();
 });
 on("culprits", drawOverlay);
+on("touched", drawOverlay);

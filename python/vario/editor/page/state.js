@@ -20,6 +20,8 @@ export const state = {
   culprits: [],
   /** Which of them is pointed at, or -1. */
   pointed: -1,
+  /** The structure that was last touched, or -1. */
+  touched: -1,
   /** While a handle is held, the plots keep their scales. */
   holding: false,
 };
@@ -48,7 +50,13 @@ export function isLocked(parameter, structure = null) {
 /** A matrix's value for the variogram on show. @param {number[][]} matrix */
 export const shown = (matrix) => matrix[state.view.entry[0]][state.view.entry[1]];
 
-/** @typedef {"case" | "view" | "picked" | "culprits"} Topic */
+/** The structure whose ellipsoid is drawn: the last one touched, or else the one that contributes most. -1 if none. */
+export function outlined() {
+  const sizes = state.view.draft.structures.map(({ contribution }) => Math.abs(shown(contribution)));
+  return state.touched in sizes ? state.touched : sizes.indexOf(Math.max(...sizes));
+}
+
+/** @typedef {"case" | "view" | "picked" | "culprits" | "touched"} Topic */
 const topics = new EventTarget();
 
 /** @param {Topic} topic @param {() => void} listener */
@@ -56,6 +64,15 @@ export const on = (topic, listener) => topics.addEventListener(topic, listener);
 
 /** @param {Topic} topic */
 export const announce = (topic) => topics.dispatchEvent(new Event(topic));
+
+/** @param {number} structure */
+export function touch(structure) {
+  if (structure < 0 || structure === state.touched) return;
+  state.touched = structure;
+  announce("touched");
+}
+
+on("case", () => (state.touched = -1));
 
 /** @param {typeof state.picked} point */
 export function pick(point) {

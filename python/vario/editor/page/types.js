@@ -76,7 +76,7 @@
  * @property {number | null} sill
  * @property {number | null} misfit
  * @property {number | null} automatic_misfit
- * @property {{axes: Vector[], ranges: number[]} | null} ellipsoid
+ * @property {{axes: Vector[], ranges: number[]}[]} ellipsoids One for each structure.
  * @property {string} plane In words.
  * @property {string} model_json
  */

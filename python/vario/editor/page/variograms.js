@@ -92,7 +92,7 @@ class Plot {
     const { panel } = this;
     if (!this.size.width) return;
     if (!state.holding || !this.scales) {
-      const longest = Math.max(0, ...this.handles.ranges());
+      const longest = Math.max(0, ...this.handles.ranges().filter((range) => range < FARTHEST * panel.reach));
       const last = clamp(1.08 * longest, panel.reach, FARTHEST * panel.reach);
       this.scales = new Scales(this.size, [0, last], valuesOnShow());
     }
