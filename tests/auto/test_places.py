@@ -98,6 +98,12 @@ def test_depth_points_down_under_any_name(name, rows):
     assert (found.keys["hole"], "vertical coordinate" in found.warnings) == ("Bohr", name == "syvyys")
 
 
+@pytest.mark.parametrize("names", [("XC", "YC", "ZC"), ("gx", "gy", "gz"), ("s1", "s2", "s3"), ("a", "b", "bench")])
+def test_the_levels_of_a_block_model_run_up(names):
+    blocks = np.indices((4, 5, 6)).reshape(3, -1).T * 10.0 + [431_000, 5_212_000, 300]
+    assert_array_equal(understood(dict(zip(names, blocks.T, strict=True)) | {"Cu": COPPER}).coords, blocks)
+
+
 def test_depths_below_zero_and_heights_are_left_as_they_are():
     assert_allclose(understood({"x": WELL_X, "y": WELL_Y, "depth": -DEPTH, "Cu": COPPER}).coords, IN_WELLS)
     assert_allclose(understood({"x": WELL_X, "y": WELL_Y, "depth": DEPTH, "z": -DEPTH, "Cu": COPPER}).coords, IN_WELLS)

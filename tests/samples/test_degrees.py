@@ -115,6 +115,10 @@ def test_degrees_minutes_and_hemispheres():
 def test_degrees_under_other_names_get_a_warning_and_a_small_plot_none():
     assert "look like degrees" in understood({"x": LON, "y": LAT, "Cu": COPPER}).warnings
     assert not understood("samples.csv", geographic=False).warnings
+    for coords in ((LOCAL / 90 + [5, 47]).round(2), LOCAL / 27 + [12, -28]):
+        assert "look like degrees" in understood({"x": coords[:, 0], "y": coords[:, 1], "Cu": COPPER}).warnings
+    both = {"x": LOCAL[:, 0], "y": LOCAL[:, 1], "lon": LON, "lat": LAT, "Cu": COPPER}
+    assert understood(both, geographic=True).keys["coordinates"] == ["lon", "lat"]
     assert not understood({"x": LOCAL[:, 0] / 13, "y": LOCAL[:, 1] / 13, "Cu": COPPER}).warnings
 
 

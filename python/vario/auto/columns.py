@@ -81,7 +81,7 @@ class _Choice:
         self._placing = set(glance.table.axes[: 2 if glance.table.cells is None else 3])
 
     def coordinates(self) -> None:
-        placing = Placer(self.glance, self._free_numeric(), self._leaves_variable).placing()
+        placing = Placer(self.glance, self._free_numeric(), self._leaves_variable, bool(self.data.geographic)).placing()
         if placing is None:
             self._without_coordinates()
             return

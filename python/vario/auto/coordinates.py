@@ -15,6 +15,7 @@ from vario.auto.unnamed import is_northing, projected_twin, unnamed_pair
 from vario.auto.values import are_dates, is_row_number
 from vario.auto.vertical import Vertical, vertical_of
 from vario.base.errors import warn
+from vario.base.globe import are_degrees
 from vario.formats.raster import even_step
 from vario.formats.source import GridHint
 from vario.samples.settings import Grid
@@ -37,8 +38,11 @@ class Placing:
 class Placer:
     """`free` are the columns of numbers that have no role yet; `leaves_variable` is asked before one is taken."""
 
-    def __init__(self, glance: Glance, free: Sequence[int], leaves_variable: Callable[..., bool]) -> None:
+    def __init__(
+        self, glance: Glance, free: Sequence[int], leaves_variable: Callable[..., bool], wants_degrees: bool
+    ) -> None:
         self._glance, self._free, self._leaves_variable = glance, free, leaves_variable
+        self._wants_degrees = wants_degrees
 
     def placing(self) -> Placing | None:
         """By the surest way that gives one."""
@@ -68,7 +72,9 @@ class Placer:
         glance = self._glance
         if not (plans := named_pairs(glance, self._free)):
             return None
-        if plans[0].in_degrees and (twin := projected_twin(glance, plans[0], self._free)):
+        if self._wants_degrees:
+            plans.sort(key=lambda plan: not are_degrees(glance.readable(plan.x), glance.readable(plan.y)))
+        elif plans[0].in_degrees and (twin := projected_twin(glance, plans[0], self._free)):
             plans.insert(0, twin)
         placing = self._in_plan(best := plans[0])
         # The parts of a vector, such as the wind, have the names of a pair too.

@@ -1,6 +1,7 @@
 """Which of several files or sheets hold the assays, the collars and the survey, and under which names."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -68,20 +69,23 @@ def _sheets(file: Path) -> Sequence[str | None]:
 def _by_role(data: Data, places: Sequence[tuple[Path, str | None]]) -> dict[Role, list[_Table]]:
     glances: dict[tuple[Path, str | None], Glance] = {}
     for file, sheet in places:
-        try:
+        with _passing_over(sheet):
             glance = Glance(open_other(HoleFile.model_construct(file=file, sheet=sheet), data, "data"))
             glances |= {(file, sheet): glance} if glance.numeric else {}
-        except InputError:
-            if sheet is None:
-                raise
     found: dict[Role, list[_Table]] = {"assay": [], "collar": [], "survey": []}
     for (file, sheet), glance in glances.items():
-        hole = hole_column(glance, data.hole, [other for other in glances.values() if other is not glance])
-        columns = {} if hole is None else columns_by_role(glance, hole)
         is_unwanted = None not in (sheet, data.sheet) and sheet_named(data.sheet or 0, sheet_names(file)) != sheet
-        if (role := role_of(glance, columns)) and not (role == "assay" and is_unwanted):
-            found[role].append(_Table(file, sheet, glance, columns))
+        with _passing_over(sheet):
+            hole = hole_column(glance, data.hole, [other for other in glances.values() if other is not glance])
+            columns = {} if hole is None else columns_by_role(glance, hole)
+            if (role := role_of(glance, columns)) and not (role == "assay" and is_unwanted):
+                found[role].append(_Table(file, sheet, glance, columns))
     return found
+
+
+def _passing_over(sheet: str | None) -> AbstractContextManager[object]:
+    """A fault in a file that was given is an error, but a workbook may have sheets of anything."""
+    return nullcontext() if sheet is None else suppress(InputError)
 
 
 def _require_roles(found: dict[Role, list[_Table]], files: Sequence[Path]) -> None:

@@ -39,6 +39,7 @@ _DESCRIPTION = re.compile(
 _CONCENTRATION = re.compile(r"pp[mbt]|%|pct|[mµμu]?g ?/ ?(t|kg|l|g)\b")
 _HEMISPHERE = re.compile(r"^(deg(rees)?)?([nsew]|north|south|east|west)$")
 _TWINS = [("x", "y"), ("e", "n"), ("1", "2"), ("i", "j"), ("u", "v"), ("r", "h"), ("column", "row"), ("col", "row")]
+_THIRDS = [("x", "z"), ("1", "3"), ("i", "k"), ("u", "w")]
 _TIME = re.compile(r"date|time|timestamp|year|month|week|day|doy|season|visit|fecha|datum")
 _UNCERTAINTY = re.compile(r"err(or)?|accuracy|precision|uncertainty|[hpv]dop|std(ev)?|lod")
 _NOT_A_PLACE = re.compile(r"err|std|sigma|acc|uncert|vel|speed|size|siz|offset|delta|disp|component")
@@ -110,7 +111,8 @@ def _readings(word: str, before: str, after: str) -> Iterator[AxisName]:
                 rest = before + left + after
                 reading = AxisName(axis, kind, _HEMISPHERE.sub("", rest) if kind == "degrees" else rest)
                 # A letter at the end of a word is mostly chance: Fe and Sn, or dx and dy.
-                is_chance = left and (kind == "initial" or (len(left) == 1 and left.isalpha()))
+                is_lone_letter = len(left) == 1 and left.isalpha() and not (kind == "letter" and word[0] == spelling)
+                is_chance = left and (kind == "initial" or is_lone_letter)
                 if reading.is_plain or not (is_chance or _NOT_A_PLACE.search(rest)):
                     yield reading
 
@@ -139,11 +141,19 @@ def columns_named(role: str, names: Sequence[str]) -> list[int]:
 
 def are_twins(east: str, north: str) -> bool:
     """Whether two names differ only as x and y do, or 1 and 2, at one of their ends."""
-    first, second = "".join(head(east)), "".join(head(north))
+    return _differ_as(east, north, _TWINS)
+
+
+def is_third_twin(east: str, up: str) -> bool:
+    return _differ_as(east, up, _THIRDS)
+
+
+def _differ_as(name: str, other_name: str, changes: Sequence[tuple[str, str]]) -> bool:
+    first, second = "".join(head(name)), "".join(head(other_name))
     return any(
         (first.startswith(one) and second == other + first.removeprefix(one))
         or (first.endswith(one) and second == first.removesuffix(one) + other)
-        for one, other in _TWINS
+        for one, other in changes
     )
 
 

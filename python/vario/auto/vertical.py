@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vario.auto.glance import Glance
-from vario.auto.names import axis_names, columns_named, is_bookkeeping, is_time, mentions_vertical
+from vario.auto.names import axis_names, columns_named, is_bookkeeping, is_third_twin, is_time, mentions_vertical
 from vario.auto.stacks import Stacks
 from vario.auto.values import are_counts
 from vario.base.errors import warn
@@ -29,6 +29,7 @@ class Vertical:
 def vertical_of(glance: Glance, plan: Sequence[int], spare: Sequence[int], family: str, on_globe: bool) -> Vertical:
     """`spare` are the columns that could be taken, and `family` is what the plan's names say beside their axes."""
     stacks, named = Stacks.at(glance, plan), _named(glance, spare, family)
+    named += [Vertical(at) for at in spare if plan and is_third_twin(glance.names[plan[0]], glance.names[at])]
     if not stacks.exist:
         return _over_a_map(glance, plan, named, on_globe)
     considered = list(dict.fromkeys([*spare[:_MOST_CONSIDERED], *spare[-1:]]))
@@ -94,9 +95,10 @@ def _by_order(glance: Glance, stacks: Stacks, ordering: Sequence[int]) -> Vertic
     for at in ordering:
         column, name = glance.column(at), glance.names[at]
         if not (is_bookkeeping(name) or is_time(name) or are_counts(column) or stacks.are_visits):
+            is_depth = stacks.sense(at) >= 0 and bool(0 <= 2 * np.nanmin(column) < np.nanmax(column))
             warn(
                 f"places repeat in plan, and {name!r} runs through the rows of each, so it is taken as the vertical "
-                "coordinate; if it is not, give data.coordinates"
+                f"coordinate, growing {'down' if is_depth else 'up'}; if not, set data.coordinates or data.z_positive"
             )
-            return Vertical(at, is_depth=stacks.sense(at) >= 0 and bool(np.nanmin(column) >= 0))
+            return Vertical(at, is_depth)
     return None

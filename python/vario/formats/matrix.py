@@ -47,6 +47,6 @@ class Matrix(Raster):
 
 def _scale(edge: Floats, inside: Floats) -> float | None:
     """The step of the numbers along an edge, if they are evenly spaced as those inside are not."""
-    if len(edge) < 4 or not len(inside) or np.isnan(edge).any() or np.abs(edge).max() > 1e30:
+    if len(edge) < 4 or not len(inside):
         return None
     return None if not np.diff(inside[0], 2).round(9).any() else even_step(edge)

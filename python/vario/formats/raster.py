@@ -17,6 +17,7 @@ STRIP_CELLS = 1 << 21
 """About so many cells are in memory at a time."""
 LEAST_DRAWN = 2_000_000
 """Far more cells are drawn than will be used, since most of them may have no value."""
+_LARGEST = 1e30
 _EVEN = 1e-3
 """Steps that differ by less than this share are equal: coordinates are often stored in single precision."""
 
@@ -96,6 +97,8 @@ def even_step(coordinates: Floats, within: float = _EVEN) -> float | None:
     """The step between the coordinates along an axis, if it is the same all along."""
     if len(coordinates) < 2:
         return 1.0
+    if not (np.abs(coordinates) < _LARGEST).all():
+        return None
     step = float(coordinates[-1] - coordinates[0]) / (len(coordinates) - 1)
     is_single = np.array_equal(coordinates.astype(np.float32), coordinates)
     rounding = min(float(np.spacing(np.float32(np.abs(coordinates).max()))) * is_single, abs(step) / 10)

@@ -13,6 +13,8 @@ LONGITUDE = "lon long lng longitude longitud longitudine laengengrad langengrad 
 LATITUDE = "lat latitude latitud latitudine breitengrad широта 纬度 緯度"
 _MOST_TURN = 10.0
 """Degrees by which north may turn across the map before that blurs a direction."""
+_SIGNS_OF_DEGREES = ((2, 3.0), (3, 1.0), (4, 0.25))
+"""Numbers of decimals, each with a distance from the origin in widths of the survey."""
 _GLANCE = 2000
 _CURE = "set `geographic = true` in [data], with the longitude first, or project them first, to UTM for example"
 
@@ -51,14 +53,18 @@ def warn_of_degrees(coords: Floats, axes: Sequence[str]) -> None:
 
 
 def look_like_degrees(first: Floats, second: Floats) -> bool:
-    """Degrees need many decimals, and lie away from zero or go round the globe. A local plot starts near zero."""
+    """Degrees need many decimals, and lie away from zero or go round the globe. A plot starts or centres on zero."""
     if not len(first) or not (are_degrees(first, second) or are_degrees(second, first)):
         return False
-    spans = np.array([np.ptp(first), np.ptp(second)])
-    offsets = np.array([np.abs(first).min(), np.abs(second).min()])
-    has_decimals = all(np.abs(axis - axis.round(2)).max() > 1e-5 for axis in (first, second))
-    is_global = spans[0] > 300 and spans[1] > 90 and second.min() < 0
-    return bool(is_global or (has_decimals and spans.min() > 0 and (offsets > spans).any()))
+    low, high = np.array([[first.min(), second.min()], [first.max(), second.max()]])
+    spans, offsets = high - low, np.minimum(np.minimum(np.abs(low), np.abs(high)), np.abs(low + high) / 2)
+    if spans[0] > 300 and spans[1] > 90 and low[1] < 0:
+        return True
+    for decimals, least_offset in _SIGNS_OF_DEGREES:
+        has_decimals = all(np.abs(axis - axis.round(decimals - 1)).max() > 1e-5 for axis in (first, second))
+        if has_decimals and spans.min() > 0 and (offsets > least_offset * spans).any():
+            return True
+    return False
 
 
 def _is_named(name: str, spellings: str) -> bool:

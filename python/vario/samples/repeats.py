@@ -16,6 +16,8 @@ def warn_of_repeats(samples: Samples) -> None:
     if samples.coords is None:
         return
     stations = stations_at(samples.coords)
+    if np.diff(np.sort(stations)).all():
+        return
     for name, column in samples.values.items():
         rows = np.flatnonzero(~np.isnan(column))
         ordered = np.sort(stations[rows])
