@@ -27,6 +27,7 @@ WORDS = {"string": "text", "integer": "whole number", "boolean": "true, false", 
 
 def table_of(field):
     """The name of the definition that a field refers to, and whether it repeats."""
+    field = field.get("anyOf", [field])[0]
     return (field.get("items", field).get("$ref") or "").rpartition("/")[2], "items" in field
 
 

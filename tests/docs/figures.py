@@ -23,6 +23,9 @@ WRITTEN = {
     "indicators": ("fit", "oilsands_indicators", "thresholds"),
     "local": ("local", "oilsands_local", "parameters"),
     "soil": ("fit", "soil", "variograms"),
+    "top_cut": ("fit", "gold", "fresh/top_cut"),
+    "original_units": ("fit", "gold", "fresh/original_units"),
+    "judging": ("fit", "gold_inherited", "variograms"),
     "raster": ("map", "ndvi", "map"),
 }
 """The pictures that a command writes: the command, its config, and the picture's name among the results."""

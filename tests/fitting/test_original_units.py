@@ -11,6 +11,8 @@ from reference import exponential_field, model_of
 from support import field, scattered, vario_command, write_table
 from vario import InputError
 from vario.base.errors import collecting_warnings
+from vario.model import described
+from vario.model.provenance import Provenance
 
 SCORES = norm.ppf((np.arange(100_000) + 0.5) / 100_000)
 LAGS = np.random.default_rng(0).normal(size=(300, 3)) * np.geomspace(0.5, 150, 300)[:, None]
@@ -65,6 +67,17 @@ def test_an_lmc_with_a_negative_correlation():
     expected = np.outer(means, means) * (np.exp(spreads * share) - np.exp(spreads * model.covariance(LAGS)))
     deviations = np.sqrt(np.diag(back.sill))
     assert np.abs((back.gamma(LAGS) - expected) / np.outer(deviations, deviations)).max() < 0.035
+
+
+@pytest.mark.parametrize(("transform", "variance"), [("normal_score", 1.0), ("log", 1.2**2)])
+@pytest.mark.parametrize(("kind", "nugget"), [("spherical", 0.1), ("exponential", 0.1), ("spherical", 1.5)])
+def test_a_model_that_outruns_the_survey_keeps_its_level_at_short_distances(transform, variance, kind, nugget):
+    model = model_of(nugget * variance, (kind, 3 * variance, (900, 400, 150), TILTED))
+    values = np.exp(1.2 * SCORES)
+    back = vario.original_units(described(model, Provenance(transform=transform)), values)
+    expected = lognormal_shape(np.maximum(1 - model.gamma(LAGS) / variance, 0), 1.2**2)
+    assert back.sill.item() == pytest.approx(values.var()) and len(back.structures) <= 2
+    assert np.abs(back.gamma(LAGS) / values.var() - expected).max() < 0.035
 
 
 def test_weights_count_as_repeats_and_missing_values_as_nothing():
@@ -150,6 +163,11 @@ def test_exports_take_it_only_when_asked_and_say_so(folder):
     assert "has no use" in vario_command("export", "out/0", "--to", "sgsim", "--original-units", status=2).err
     (folder / "out/0/model_original_units.json").unlink()
     assert "run `vario fit` again" in vario_command("export", "out/0", "--to", "evo", "--original-units", status=2).err
+
+
+def test_a_madogram_has_none(folder):
+    done = fit(folder, 'variables = ["Au"]\ntransform = "log"', "--no-plots", tables='measure = "madogram"')
+    assert "no model in original units: this measure" in done.err
 
 
 def test_a_file_from_an_earlier_run_is_not_taken_for_the_model(folder):

@@ -19,12 +19,16 @@ def add_distribution(outcome: Outcome, raw: Samples) -> None:
     if raw.cuts:
         outcome.sections.append(top_cut_section(raw.cuts))
         caption = "The values before the cut. Lognormal ones lie on a line, and a cap belongs where the tail breaks up."
-        outcome.pictures["top_cut"] = Picture(caption, "distribution.top_cut_figure", (raw.cuts,))
+        outcome.pictures["top_cut"] = Picture(
+            caption, "distribution.top_cut_figure", (raw.cuts,), outcome.sections[-1].title
+        )
     if found := raw.declustering:
         first = next(iter(raw.values))
         outcome.sections.append(_declustering_section(raw, first))
         caption = "The weighted mean against the size of the cells."
-        outcome.pictures["declustering"] = Picture(caption, "distribution.declustering_figure", (found, first))
+        outcome.pictures["declustering"] = Picture(
+            caption, "distribution.declustering_figure", (found, first), outcome.sections[-1].title
+        )
 
 
 def weighted_moments(samples: Samples, column: Floats) -> tuple[float, float]:
@@ -42,6 +46,8 @@ def _declustering_section(raw: Samples, first: str) -> Section:
         mean, variance = weighted_moments(raw, column)
         rows.append([name, float(np.nanmean(column)), mean, float(np.nanvar(column)), variance])
     how = "as given" if found.largest_tried is None else f"chosen by the mean of {first}"
+    if found.is_flat:
+        how = f"the smallest tried, since no size moves the mean of {first} enough to show clusters"
     notes = [
         f"Cells of {' x '.join(map(brief, found.cell))}, {how}. "
         f"Weights run from {brief(float(found.weights.min()), 2)} to {brief(float(found.weights.max()), 2)}.",

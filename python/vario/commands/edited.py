@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vario.base.errors import InputError, located
+from vario.base.errors import InputError, located, warn
 from vario.base.text import brief, listed
-from vario.commands.fitted import Fitted, fitted
+from vario.commands.fitted import Fitted
+from vario.commands.fixed import fixed_or_fitted, total_misfit, with_fits
+from vario.commands.fixed_models import given_models
 from vario.commands.job import Job
 from vario.commands.modelled import Judge, Modelled, lines_of, modelled, weighing_options
 from vario.commands.trend import subtract
@@ -28,11 +30,11 @@ _BY_HAND = "The model was edited by hand. `[model]` and `[variogram]` shape only
 
 def edited_or_fitted(job: Job) -> Fitted:
     if not job.config.edited:
-        return fitted(job)
+        return fixed_or_fitted(job)
     names = list(job.need_samples().values)
     if not any(table.is_for(job.group, names) for table in job.config.edited):
         job.choose([], edited=[])
-        return fitted(job)
+        return fixed_or_fitted(job)
     whole = modelled(job)
     chosen = edited_models(job, whole)
     # A group's `config_used.toml` selects its samples with `where`, and so has no groups.
@@ -41,6 +43,8 @@ def edited_or_fitted(job: Job) -> Fitted:
     indicator = job.config.indicator
     if indicator is not None and not indicator.lmc:
         return _among_indicators(job, fits)
+    for given in given_models(job):
+        warn(f"{given.source} of model.fixed is not judged: the [[edited]] model takes its place")
     ((table, model),), (result,) = chosen, fits.values()
     _add_curves(job, result.curves)
     own = whole.seen_by(model, table.blunders)
@@ -130,13 +134,14 @@ def _add_curves(job: Job, curves: Curves) -> None:
 
 def _among_indicators(job: Job, edited: dict[tuple[str, ...], Fit]) -> Fitted:
     """The other thresholds keep the models that they have without any edit."""
-    found = fitted(job)
+    found = fixed_or_fitted(job)
     assert isinstance(found.result, IndicatorFit)
     fits = tuple(edited.get(one.model.variables, one) for one in found.result.fits)
     curves = Curves([*(curve for one in fits for curve in one.curves), *(c for c in found.curves if c.tail != c.head)])
     _add_curves(job, curves)
     job.choose([f"Edited by hand: {listed([names[0] for names in edited], most=20)}."])
-    return replace(found, result=replace(found.result, fits=fits, misfit=_total_misfit(fits)), curves=curves)
+    rivals = tuple(one for one in found.rivals if one.model.variables not in edited)
+    return replace(found, result=with_fits(found.result, fits), curves=curves, rivals=rivals)
 
 
 def _as_indicators(job: Job, joint: Fit, whole: Modelled) -> IndicatorFit:
@@ -144,9 +149,4 @@ def _as_indicators(job: Job, joint: Fit, whole: Modelled) -> IndicatorFit:
     for name in joint.model.variables:
         directs = [curve for curve in joint.curves if curve.tail == curve.head == name]
         fits.append(Judge(directs, weighing_options(job.config)).fit(marginal(joint.model, name)))
-    return IndicatorFit(tuple(fits), tuple(whole.cutoffs.values()), _total_misfit(fits), (), lmc=joint)
-
-
-def _total_misfit(fits: Sequence[Fit]) -> float:
-    """In units of each indicator's variance."""
-    return sum(one.misfit / (one.curves[0].variance or 1.0) ** 2 for one in fits)
+    return IndicatorFit(tuple(fits), tuple(whole.cutoffs.values()), total_misfit(fits), (), lmc=joint)

@@ -1,6 +1,7 @@
 """`vario fit`: one variable, an LMC or indicators."""
 
 from vario.commands.against_points import add_misses
+from vario.commands.comparison import add_comparison
 from vario.commands.edited import edited_or_fitted
 from vario.commands.evidence import add_evidence, add_gist
 from vario.commands.fit_options import fit_options
@@ -26,4 +27,5 @@ def run(job: Job) -> None:
     if isinstance(found.result, SampleFit):
         add_misses(job, found, checked)
     add_gist(job, checked)
+    add_comparison(job, found, checked)
     add_original_units(job, found)

@@ -15,7 +15,7 @@ from vario.fitting.options import FitOptions
 
 def fit_options(config: Config, variables: Sequence[str]) -> FitOptions:
     """`[model]` and `[fit]` as the options of `vario.fit`."""
-    options = settings(config.model, without=("trend", "covariates"))
+    options = settings(config.model, without=("trend", "covariates", "fixed"))
     options |= settings(config.fit, without=("keep_blunders",))
     if structures := options.pop("structure"):
         options["structures"] = structures

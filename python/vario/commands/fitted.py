@@ -32,6 +32,8 @@ class Fitted:
     """What the curves were computed from: the residuals of any trend, without blunders. None for a file of points."""
     observed: Samples | None
     """What kriging with the model estimates: a column per variable or indicator, in the model's units."""
+    rivals: tuple[Fit, ...] = ()
+    """What was fitted, where `result` holds a model of `model.fixed` in its place."""
 
     @property
     def models(self) -> tuple[Model, ...]:

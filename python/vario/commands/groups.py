@@ -12,9 +12,9 @@ import numpy as np
 from vario.base.arrays import whole
 from vario.base.errors import InputError, collecting_warnings, warn
 from vario.base.parallel import side_by_side
+from vario.commands.fixed_models import warn_of_stray_models
 from vario.commands.job import Job, Work
 from vario.commands.summary import Part, grouping, summarise
-from vario.config.edited import warn_of_strays
 from vario.report.outcome import Outcome
 from vario.samples.loading import Columns, matching_rows, samples_from
 from vario.samples.settings import Data
@@ -38,7 +38,7 @@ def run_groups(work: Work, job: Job, columns: Columns) -> None:
     chosen = selections(job.need_data(), columns)
     tasks = [partial(_run_part, work, job, columns, selection) for selection in chosen]
     parts = side_by_side(tasks, [selection.rows for selection in chosen], "Groups")
-    warn_of_strays(job.config.edited, [(selection.group, variable_names(selection, columns)) for selection in chosen])
+    warn_of_stray_models(job.config, [(selection.group, variable_names(selection, columns)) for selection in chosen])
     summarise(job.outcome, parts, job.need_data())
 
 

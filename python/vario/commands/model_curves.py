@@ -7,6 +7,7 @@ import numpy as np
 from vario.base.errors import InputError, located
 from vario.commands.running import Job
 from vario.config.directions import expanded
+from vario.config.model import ModelTable
 from vario.config.schema import Config
 from vario.model import Model, Structure, load_model, model_sections
 from vario.report.outcome import Picture
@@ -16,8 +17,10 @@ from vario.variography.points_file import points_csv
 
 
 def fixed_model(config: Config) -> Model:
-    """The structures that are listed, or else the model of `model.start`."""
+    """The structures that are listed, or else the model of `model.fixed` or `model.start`."""
     model = config.model
+    if model.fixed and len(model.fixed) == 1 and model == ModelTable.model_construct(fixed=model.fixed):
+        return load_model(model.fixed[0].file, number=model.fixed[0].number)
     if model.start is not None and not model.structure:
         return load_model(model.start)
     cure = "with no `[data]` the model is only evaluated, so"

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from vario.base.arrays import Floats
 from vario.base.errors import InputError, collecting_warnings, warn
 from vario.base.text import Section, brief, listed
 from vario.commands.curves import curves_of
@@ -15,7 +16,7 @@ from vario.commands.model_files import files_of
 from vario.commands.validation import MOST_PICTURED, cross_validated
 from vario.config.schema import Config
 from vario.export.files import ORIGINAL_UNITS
-from vario.fitting.original_units import original_units
+from vario.fitting.original_units import levels_off, original_units
 from vario.model import TRANSFORMED, Model, model_sections, provenance_of, with_trend
 from vario.model.trend import detrended
 from vario.report.outcome import Outcome, Picture
@@ -24,9 +25,13 @@ from vario.samples.samples import Samples
 from vario.validation.kriging import validation_section
 from vario.variography.curves import Curves
 from vario.variography.scattered import experimental
-from vario.variography.survey import survey_of
+from vario.variography.survey import MOST_SAMPLES, survey_of
 
 _TITLE = "Model in original units"
+_LEVELLED = (
+    "The model of the transformed values rises well past their variance, as it does where the survey is too small for "
+    "its ranges. This one follows it up to the variance, and levels off there."
+)
 _SILL_FACTOR = 1.5
 """A sill this far from the variance, either way, says that the survey does not span the model's ranges."""
 
@@ -39,7 +44,9 @@ def add_original_units(job: Job, found: Fitted) -> None:
     try:
         if lacking := [name for name in model.variables if name not in raw.values]:
             raise InputError(f"{listed(lacking)} is no column of the data")
-        raw = _as_modelled(raw, model, found.observed)
+        if found.observed is not None and not found.observed.values:
+            raise InputError("this measure gives no model of the values' squared differences")
+        raw = as_modelled(raw, model, found.samples)
         points = replace(job, samples=raw).points()
         back = _back_transformed(model, raw, points)
     except InputError as error:
@@ -52,7 +59,9 @@ def add_original_units(job: Job, found: Fitted) -> None:
     note = (
         f"For kriging the values themselves: back-transformed from the {TRANSFORMED[transform]}, with {sill} as sill."
     )
-    outcome.sections += [replace(first, notes=[note, *_sill_notes(model, found)]), *matrices]
+    notes = [_LEVELLED] if levels_off(model, raw.values, _weights(raw)) else _sill_notes(model, found)
+    outcome.sections += [replace(first, notes=[note, *notes]), *matrices]
+    outcome.gist.append("To krige the values themselves, export with `--original-units`.")
     _add_figure(job, back, raw, found.curves)
     if job.config.validation.enabled and points.coords is not None:
         _add_validation(job, back, points)
@@ -60,21 +69,24 @@ def add_original_units(job: Job, found: Fitted) -> None:
 
 def in_original_units(job: Job, model: Model, observed: Samples) -> Model:
     """The model alone, for one of the job's transformed values. `observed` is as in a `Fitted`."""
-    raw = _as_modelled(job.raw or job.need_samples(), model, observed)
+    raw = as_modelled(job.raw or job.need_samples(), model, observed)
     return _back_transformed(model, raw, replace(job, samples=raw).points())
 
 
-def _as_modelled(raw: Samples, model: Model, kept: Samples | None) -> Samples:
+def as_modelled(raw: Samples, model: Model, kept: Samples | None) -> Samples:
     """The model's variables, without the values that its fit left out as blunders."""
     values = {name: raw.values[name] for name in model.variables}
-    if kept is not None and len(kept) == len(raw) and not raw.grid:
+    if kept is not None and len(kept) == len(raw) and kept.grid == raw.grid:
         values = {name: np.where(np.isnan(kept.values.get(name, 0.0)), np.nan, values[name]) for name in values}
     return replace(raw, values=values)
 
 
+def _weights(raw: Samples) -> Floats | None:
+    return None if raw.weights is None else np.array([weights_of(raw, column) for column in raw.values.values()]).T
+
+
 def _back_transformed(model: Model, raw: Samples, points: Samples) -> Model:
-    weights = [weights_of(raw, column) for column in raw.values.values()]
-    back = original_units(model, raw.values, weights=None if raw.weights is None else np.array(weights).T)
+    back = original_units(model, raw.values, weights=_weights(raw))
     if back.trend is None:
         return back
     return with_trend(back, detrended(back.trend, points.located(), [*points.values.values()], points.covariates)[0])
@@ -103,10 +115,12 @@ def _add_figure(job: Job, back: Model, raw: Samples, curves: Curves) -> None:
         caption += " The trend is taken off the values."
     if raw.weights is not None:
         caption += " The points are scaled from the samples' variance to the declustered one."
+    if not raw.grid and not job.config.variogram.direction and len(raw) > MOST_SAMPLES:
+        caption += f" They are of about {MOST_SAMPLES:,} samples, taken from all over."
     raw_curves = partial(_raw_curves, job.config, raw, back, curves)
     title = f"{listed(back.variables)} in original units"
     job.outcome.pictures["original_units"] = Picture(
-        caption, "comparison.deferred_figure", (raw_curves, {"back-transformed model": back}, title), _TITLE
+        caption, "comparison.deferred_figure", (raw_curves, {"back-transformed model": back}, title, back), _TITLE
     )
 
 
@@ -134,7 +148,7 @@ def _raw_curves(config: Config, raw: Samples, back: Model, fitted: Curves) -> Cu
             directions=list(dict.fromkeys(curve.direction for curve in fitted if curve.direction)),
             holes=raw.holes,
             depths=None if raw.intervals is None else raw.intervals.depth,
-            separations=config.variogram.separations or not config.variogram.direction,
+            separations=any(curve.separations is not None for curve in fitted),
         )
 
 

@@ -28,7 +28,7 @@ def _stated(config: Config) -> Stated:
         coded = [one.cutoff for one in variogram.statistic if one.measure == "categorical" and one.cutoff is not None]
         categories = list(coded) if len(coded) == len(variogram.statistic) else []
     has_lags = variogram.lag or variogram.edges or any(one.lag or one.edges for one in variogram.direction)
-    has_ranges = model.range is not None or model.start or any(one.ranges for one in model.structure)
+    has_ranges = model.range is not None or model.start or model.fixed or any(one.ranges for one in model.structure)
     # Thresholds, sills and relative measures are meant in the data's own units.
     has_values = config.indicator or variogram.statistic or variogram.measure != ["semivariogram"]
     return Stated(

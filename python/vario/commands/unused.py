@@ -63,6 +63,7 @@ def _of_command(command: Command, config: Config) -> Iterator[Unused]:
     if command == "local":
         yield "fit.keep_blunders", "on local variograms"
         yield "variogram.numbers variogram.moments variogram.convention fit.balance", "on local variograms"
+        yield "model.fixed", "in `vario local`; `vario fit` judges a model"
     if command == "fit":
         yield "nugget.composites", "in `vario fit`, which writes no composites"
         if config.model.nugget == "down_hole":
@@ -73,6 +74,9 @@ def _of_command(command: Command, config: Config) -> Iterator[Unused]:
 
 
 def _of_samples(command: Command, config: Config) -> Iterator[Unused]:
+    if config.is_model_only():
+        yield f"variogram.lag_tolerance variogram.separations {_MEASURES} {_CUTOFFS}", "on a model without data"
+        return
     if (data := config.data) is None:
         yield f"{_LAGS} {_MEASURES} {_CUTOFFS} indicator.cross", "on points that are read from a file"
         yield "variogram.separations", "on points that are read from a file"

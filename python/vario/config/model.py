@@ -1,8 +1,9 @@
 """The tables that say what is fitted, and how."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field, model_validator
 
 from vario.base.runtime import DEFAULT_SEED
 from vario.base.settings import Column, File, Label, OneOrMore, Settings
@@ -49,6 +50,32 @@ class VariogramLimits(Settings):
     """This variogram's partial sills, one for each structure."""
 
 
+class Fixed(Settings):
+    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"]})
+
+    file: File
+    """A `model.json`, a GSLIB block, or a file of Evo, Datamine or SGeMS."""
+    number: int | None = None
+    """Which model of a file of several: Datamine's `VREFNUM`, or its place among SGeMS's parameters."""
+    group: Label | None = None
+    """The value of `data.group_by` that it is for; every group by default."""
+    variable: str | None = None
+    """With `data.separate`, the variable that it is for; each one by default."""
+    cutoff: float | None = None
+    """The threshold or category of the indicator that it is for, unless the file says so."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: object) -> object:
+        return value if isinstance(value, dict | Fixed) else {"file": value}
+
+    def is_for(self, group: str, variables: Sequence[str] | None) -> bool:
+        """`variables` are None for a file of points."""
+        label = self.group if self.group is None or isinstance(self.group, str) else f"{self.group:.15g}"
+        named = self.variable is None or [name.casefold() for name in variables or ()] == [self.variable.casefold()]
+        return named and label in (None, group)
+
+
 class ModelTable(Ratios):
     sill: Sill = None
     """The total sill, of each direct variogram in an LMC; "variance" takes it from the data."""
@@ -68,6 +95,8 @@ class ModelTable(Ratios):
     """Of every structure, likewise."""
     start: File | None = None
     """A `model.json` to start from; it also gives the structures if none are listed."""
+    fixed: Annotated[list[Fixed], OneOrMore] | None = None
+    """A whole model to judge beside vario's own. Its file's name alone will do: `fixed = "old.xml"`."""
     structures: int | None = None
     """A number of structures, in place of listing them."""
     structure: list[StructureTable] = []

@@ -56,7 +56,7 @@ class Config(Settings):
 
     def is_model_only(self) -> bool:
         """Whether there are no data, but a model and the directions to evaluate it along."""
-        model = self.model.structure or self.model.start or self.model.nugget is not None
+        model = self.model.structure or self.model.start or self.model.fixed or self.model.nugget is not None
         return not self._sources() and bool(model and self.variogram.direction)
 
     def inputs(self) -> list[Path]:

@@ -10,7 +10,8 @@ import numpy as np
 from vario.base.arrays import Floats, in_space
 from vario.base.errors import InputError, collecting_warnings
 from vario.commands.edited import edited_models
-from vario.commands.fitted import Fitted, fitted
+from vario.commands.fitted import Fitted
+from vario.commands.fixed import fixed_or_fitted
 from vario.commands.job import Job
 from vario.commands.model_files import as_written
 from vario.commands.modelled import Modelled, lines_of, modelled, weighing_options
@@ -111,7 +112,7 @@ class Part:
         job, whole = self.samples(excluded)
         self.columns = len(whole.cutoffs)
         saved = {model.variables: (table, model) for table, model in edited_models(job, whole)}
-        found = fitted(job := self._job_without(excluded))  # a job of its own, since a fit changes it
+        found = fixed_or_fitted(job := self._job_without(excluded))  # a job of its own, since a fit changes it
         self.notes = [note for s in job.outcome.sections if s.title.startswith("Chosen") for note in s.notes]
         shown = [curve.direction for curve in found.curves if curve.direction]
         cases = []

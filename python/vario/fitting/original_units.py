@@ -30,6 +30,8 @@ _CLOSE_ENOUGH = {1: 0.01, 2: 0.03, 3: 0.03, 4: 0.05}
 GSLIB four."""
 _WORTH_A_STRUCTURE = 0.8
 """One more must bring the error below this share of itself."""
+_PAST_THE_VARIANCE = 1.25
+"""A sill of more than so many variances is no chance excess: the ranges reach beyond the survey."""
 _SMOOTH: tuple[StructureType, ...] = ("gaussian", "cubic", "matern", "stable", "sine_cardinal")
 
 
@@ -41,7 +43,9 @@ def original_units(model: Model, values: ArrayLike, *, weights: ArrayLike = None
     Parameters
     ----------
     model
-        A model of the normal scores or of the logarithms of `values`, with a sill. Only its shape matters.
+        A model of the normal scores or of the logarithms of `values`, with a sill. Only its shape matters,
+        unless it knows its transform, as a `model.json` does, and its sill is over 1.25 times the transformed values'
+        variance. It is then followed up to that variance, so that short distances keep their level.
     values
         The values before the transform: a column for each variable of the model, by name or in its order. Missing
         values are left out.
@@ -73,6 +77,11 @@ def original_units(model: Model, values: ArrayLike, *, weights: ArrayLike = None
     )
 
 
+def levels_off(model: Model, values: ArrayLike, weights: ArrayLike) -> bool:
+    """Whether `original_units` follows this model only up to the variance."""
+    return bool((_gaussian_variances(model, _weighted_columns(model, values, weights)) < np.diag(model.sill)).any())
+
+
 def _weighted_columns(model: Model, values: ArrayLike, weights: ArrayLike) -> list[tuple[Floats, Floats]]:
     """For each variable, the values that are present and their weights."""
     named = as_columns(values)
@@ -96,13 +105,16 @@ def _weighted_columns(model: Model, values: ArrayLike, weights: ArrayLike) -> li
 
 
 def _gaussian_variances(model: Model, columns: Sequence[tuple[Floats, Floats]]) -> Floats:
-    """Those of the transformed values, in the model's units: its sills, and what a trend has taken out."""
+    """Those of the transformed values, in the model's units: its sills, unless it is known to differ."""
     provenance, sills = provenance_of(model), np.diag(model.sill)
-    if not provenance.trend or provenance.standardized:
-        return sills
-    if provenance.transform == "log" and all(column.min() > 0 for column, _ in columns):
-        return np.maximum(sills, [np.cov(np.log(column), aweights=mass, ddof=0) for column, mass in columns])
-    return np.maximum(sills, 1.0)
+    variances = np.ones(len(sills))
+    if provenance.transform == "log" and not provenance.standardized and all(c.min() > 0 for c, _ in columns):
+        variances = np.array([np.cov(np.log(column), aweights=mass, ddof=0) for column, mass in columns])
+    if provenance.trend:
+        return sills if provenance.standardized else np.maximum(sills, variances)
+    # A zonal structure takes the sill past the variance by its nature, and cross terms have no level to stop at.
+    plain = len(sills) == 1 and all(max(s.ranges) < math.inf for s in model.structures)
+    return variances if provenance.transform and plain and sills[0] > _PAST_THE_VARIANCE * variances[0] else sills
 
 
 class _BackTransform:
@@ -113,6 +125,7 @@ class _BackTransform:
         self._scale = np.sqrt(np.outer(variances, variances))
         # What a trend has taken out of one variable is taken to be unrelated to the others.
         self._at_origin = model.sill / self._scale + np.diag(1 - np.diag(model.sill) / variances)
+        self.levels_off = bool((variances < np.diag(model.sill)).any())
         self.nugget, self.sill = self._of(model.nugget), self._of(model.sill)
 
     def gamma(self, lags: Floats) -> Floats:
@@ -121,6 +134,8 @@ class _BackTransform:
 
     def _of(self, gaussian: Floats) -> Floats:
         correlation, gamma = self._at_origin - gaussian / self._scale, np.zeros(gaussian.shape)
+        if self.levels_off:
+            correlation = np.maximum(correlation, 0.0)
         for i, j in np.ndindex(self._scale.shape):
             ends = self._anamorphoses[i], self._anamorphoses[j]
             whole = hermite_covariance(*ends, self._at_origin[i, j])
@@ -200,12 +215,21 @@ def _curves(exact: _BackTransform) -> Iterator[Curve]:
         # Rounding leaves a zonal structure an enormous range along its infinite axis.
         if not (ranges := [1 / steep for steep in per_length if steep * longest > 1e-3]):
             continue
+        if exact.levels_off:
+            ranges = _up_to_level(exact, line, ranges)
         distance = np.geomspace(_NEAREST * min(ranges), _FARTHEST * max(ranges), _POINTS)
         gamma, pairs = exact.gamma(distance[:, None] * line), np.ones(_POINTS, dtype=np.int64)
         for (i, tail), (j, head) in combinations_with_replacement(enumerate(model.variables), 2):
             yield Curve(
                 distance=distance, value=gamma[:, i, j], pairs=pairs, tail=tail, head=head, azimuth=azimuth, dip=dip
             )
+
+
+def _up_to_level(exact: _BackTransform, line: Floats, ranges: Sequence[float]) -> list[float]:
+    """The structures' ranges along a line, cut to where the variogram levels off."""
+    distances = np.geomspace(1e-4 * min(ranges), 2 * max(ranges), 400)
+    level = np.isclose(exact.gamma(distances[:, None] * line).ravel(), exact.sill.item(), rtol=1e-9, atol=0)
+    return [min(length, float(distances[level].min(initial=math.inf))) for length in ranges]
 
 
 def _lines(model: Model) -> list[tuple[float, float]]:

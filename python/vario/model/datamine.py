@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from vario.base.errors import InputError, located
+from vario.engine.models import StructureType
 from vario.formats.table import ReadOptions, open_table
 from vario.model.ellipsoids import structure_along, turned_axes
-from vario.model.model import Model, StructureType
+from vario.model.model import Model
 
 CODES: dict[StructureType, int] = {"spherical": 1, "exponential": 3, "gaussian": 4}
 RANGE_PER_PARAMETER: dict[StructureType, float] = {"spherical": 1.0, "exponential": 3.0, "gaussian": math.sqrt(3)}

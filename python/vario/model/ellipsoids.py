@@ -11,7 +11,8 @@ import numpy as np
 
 from vario.base.arrays import Floats
 from vario.engine.geometry import angles_of, principal_axes
-from vario.model.model import Structure, StructureType
+from vario.engine.models import StructureType
+from vario.model.model import Structure
 
 _FAR, _FAR_DIGITS = 1e9, 7
 """Infinity is written as at least this, and so many powers of ten beyond the other ranges: the same thing in single

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from vario.base.errors import InputError, located, warn
+from vario.engine.models import StructureType
 from vario.model.ellipsoids import structure_along, turned_axes
-from vario.model.model import Model, Structure, StructureType, described
+from vario.model.model import Model, Structure, described
 from vario.model.provenance import Provenance
 
 FAMILY = "/objects/variogram/1."

@@ -81,7 +81,10 @@ def read_structure(lines: Lines, what: str, types: dict[int, str], *, level: boo
 def model_from_block(path: Path, text: str) -> Model:
     lines = Lines(path, text)
     if not lines.peek().values:
-        raise lines.peek().unexpected("a model.json, or a GSLIB block that starts with its structure count and nugget")
+        raise lines.peek().unexpected(
+            "a model.json, a model of Evo, Datamine or SGeMS, "
+            "or a GSLIB block that starts with its structure count and nugget"
+        )
     variograms = {}
     if len(lines.peek(1).values) != 2:
         variograms[1, 1] = read_terms(lines)

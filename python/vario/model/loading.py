@@ -54,7 +54,7 @@ def load_model(path: PathLike, *, number: int | None = None) -> Model:
             variograms = sgems_variograms(text)
             return model_from_sgems(_chosen(variograms, range(1, len(variograms) + 1), number))
     is_json = text.lstrip().startswith(("{", "[")) or suffix == ".json"
-    if suffix in _WORKBOOKS or (not is_json and _DATAMINE_FIELD.search(text.lstrip().partition("\n")[0])):
+    if suffix in _WORKBOOKS or (not is_json and _DATAMINE_FIELD.search(text)):
         rows = datamine_rows(path)
         with located(path):
             return model_from_datamine(_chosen(rows, [row.get("VREFNUM", 1) for row in rows], number))
@@ -70,7 +70,7 @@ def _chosen(models: Sequence[Stored], numbers: Sequence[float], number: int | No
     if len(found) != 1:
         held = f"it holds model{'s' * (len(numbers) > 1)} {listed([f'{own:g}' for own in numbers], 12)}"
         raise InputError(
-            f"{held}; choose one with `--number`, `model.fixed_number` or `number=`"
+            f"{held}; choose one with `--number`, or `number` in `model.fixed` or `load_model`"
             if number is None
             else f"{held}, and number {number!r} was asked for; give one that occurs once"
         )

@@ -4,8 +4,9 @@ import math
 from xml.etree import ElementTree
 
 from vario.base.errors import InputError, located
+from vario.engine.models import StructureType
 from vario.model.ellipsoids import zonal_ranges
-from vario.model.model import Model, Structure, StructureType
+from vario.model.model import Model, Structure
 
 NAMES: dict[StructureType, str] = {"spherical": "Spherical", "exponential": "Exponential", "gaussian": "Gaussian"}
 RANGES, ANGLES = ("max", "medium", "min"), ("x", "y", "z")

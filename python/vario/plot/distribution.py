@@ -13,6 +13,8 @@ from vario.samples.top_cut import TopCut
 from vario.samples.transforms import normal_quantiles
 
 _PERCENTS = np.array([0.0001, 0.01, 1, 10, 50, 90, 99, 99.9, 99.99, 99.9999])
+_LEAST_SPAN = 0.1
+"""In deviations, on either side of the mean."""
 
 
 def top_cut_figure(cuts: Sequence[TopCut]) -> Figure:
@@ -43,13 +45,22 @@ def _draw_probabilities(cut: TopCut, ax: Axes) -> None:
 def declustering_figure(found: Declustering, name: str) -> Figure:
     figure, (ax,) = panels(1, "Cell declustering")
     ax.plot(found.sizes, found.means, "o-", color=POINTS, markersize=3.5, linewidth=1.2)
-    ax.axhline(found.plain_mean, color=GUIDE, linewidth=0.9, linestyle="--", label="without weights")
+    ax.axhline(
+        found.plain_mean,
+        color=GUIDE,
+        linewidth=0.9,
+        linestyle="--",
+        label=f"without weights: {brief(found.plain_mean)}",
+    )
     cell = " x ".join(brief(size, 3) for size in found.cell)
-    ax.scatter(found.cell[0], found.mean, 70, color=MODEL, zorder=3, label=f"cells of {cell}")
+    ax.scatter(found.cell[0], found.mean, 70, color=MODEL, zorder=3, label=f"cells of {cell}: {brief(found.mean)}")
     low, high = min(found.sizes[0], found.cell[0]) / 1.1, max(found.sizes[-1], found.cell[0]) * 1.1
     if found.largest_tried:
         ax.axvspan(found.largest_tried, high, color=GUIDE, alpha=0.12, linewidth=0, label="too wide to be chosen")
     ax.set_xlim(low, high)
+    # Or a curve that hardly moves would fill the panel with its noise.
+    (bottom, top), margin = ax.get_ylim(), _LEAST_SPAN * found.deviation
+    ax.set_ylim(min(bottom, found.plain_mean - margin), max(top, found.plain_mean + margin))
     logarithmic(ax, "x")
     ax.legend(fontsize=8, frameon=False)
     tidy(ax, "Cell size", f"Mean of {name}")

@@ -44,6 +44,11 @@ class Declustering:
     """None if the cell was given."""
 
     @property
+    def is_flat(self) -> bool:
+        """Whether no cell that could be chosen moves the mean more than the survey's edge does."""
+        return self.largest_tried is not None and abs(self.mean - self.plain_mean) <= _NO_SHIFT * self.deviation
+
+    @property
     def matters(self) -> bool:
         chance = float(np.linalg.norm(self.weights - 1)) / len(self.weights)
         return abs(self.mean - self.plain_mean) > self.deviation * max(_CLEAR_SHIFT, _BEYOND_CHANCE * chance)
