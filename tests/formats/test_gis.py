@@ -145,6 +145,12 @@ def test_a_geodataframe_from_python():
         assert_allclose([found.distance, found.value], [expected.distance, expected.value], rtol=0.01)
 
 
+def test_columns_by_name_and_degrees_in_a_plain_frame():
+    assert {curve.tail for curve in vario.experimental(POINTS, ["Cu", "id"], lag=90, lags=3)} == {"Cu", "id"}
+    with pytest.warns(vario.VarioWarning, match="look like degrees"):
+        vario.experimental({"lon": LOCAL[:, 0] / 1e4, "lat": LOCAL[:, 1] / 1e4}, COPPER, lag=0.01, lags=3)
+
+
 def test_xarray_from_python_goes_by_the_names_of_its_dimensions():
     options = {"lags": 3, "steps": [(1, 0), (1, 1), (1, -1)]}
     expected = vario.experimental_grid(CELLS, spacing=(20, 30), **options)

@@ -12,6 +12,7 @@ from survey_files import COPPER, COUNT, EAST, LOCAL, NORTH, WELL_X, WELL_Y, asse
 
 pytestmark = [pytest.mark.usefixtures("in_empty_folder"), pytest.mark.filterwarnings("error::vario.VarioWarning")]
 LOST = COUNT % 13 == 0
+MODEL = vario.Model(nugget=0.2, structures=[vario.Structure("spherical", contribution=0.8, ranges=300)])
 POOLED = {"lag": 60.0, "lags": 5, "direction": [{"preset": "omnidirectional"}]}
 
 
@@ -21,6 +22,23 @@ def test_codes_are_told_by_their_nature(code):
     assert_survey(understood({"x": EAST, "y": NORTH, "Cu": coded}), np.where(LOST, np.nan, COPPER))
     with pytest.warns(vario.VarioWarning, match="missing"):
         vario.experimental(LOCAL, coded.astype("f4"), lag=60, lags=5)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        vario.normal_scores,
+        lambda values: vario.cloud(LOCAL, values, lag=60, lags=5),
+        lambda values: vario.experimental_grid(values.reshape(10, 12), lags=3),
+        lambda values: vario.cross_validate(LOCAL, values, MODEL),
+        lambda values: vario.original_units(MODEL, values),
+        lambda values: vario.composite(vario.Intervals.from_arrays(["A"] * 120, COUNT - 1, COUNT, values), length=2),
+    ],
+)
+def test_every_function_names_a_code(call):
+    with pytest.warns(vario.VarioWarning) as caught:
+        call(np.where(LOST, -32768, COPPER))
+    assert "holds -32768 at 9 samples" in str(caught[0].message)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 from unicodedata import combining, normalize
 
-from vario.samples.degrees import LATITUDE, LONGITUDE
+from vario.base.globe import LATITUDE, LONGITUDE
 from vario.samples.drillholes import ALIASES
 
 Kind = Literal["letter", "compass", "initial", "degrees", "height", "depth"]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vario.base.errors import InputError, require_choice
-from vario.base.geometries import has_geometry, point_coordinates, without_geometry
+from vario.base.geometries import has_geometry, point_coordinates, warn_of_named_degrees, without_geometry
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -99,12 +99,15 @@ def as_columns(data: ArrayLike, what: str = "values", names: Sequence[str] | Non
 def as_samples(
     coords: ArrayLike, values: ArrayLike, names: Sequence[str] | None = None
 ) -> tuple[Floats, dict[str, Floats]]:
-    """Coordinates and named columns with one row per sample. Beside a GeoDataFrame, `values` may name its column."""
+    """Coordinates and named columns with one row per sample. Beside a GeoDataFrame, `values` may name its columns."""
     if has_geometry(coords):
-        if isinstance(values, str):
-            require_choice("the column", values, map(str, getattr(coords, "columns", ())))
-            values = coords[values]
+        named = [values] if isinstance(values, str) else values if isinstance(values, list) else []
+        if named and all(isinstance(name, str) for name in named):
+            for name in named:
+                require_choice("the column", name, map(str, getattr(coords, "columns", ())))
+            values = coords[named]
         coords = point_coordinates(coords, "coords", may_project=True)
+    warn_of_named_degrees(_column_names(coords, "coords") or ())
     places = as_coordinates(coords)
     if _column_names(values, "values") is None:
         shape = as_floats(values, "values").shape

@@ -44,6 +44,10 @@ def warn(message: str) -> None:
         collected.append(message)
 
 
+def is_collecting() -> bool:
+    return _collected.get() is not None
+
+
 @contextmanager
 def collecting_warnings() -> Iterator[list[str]]:
     """Gathers warnings in a list instead of raising them. Unlike `warnings.catch_warnings`, it is per thread."""

@@ -1,5 +1,6 @@
 """From longitude and latitude to metres, on a sphere of the Earth's mean radius."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -10,6 +11,8 @@ from vario.base.errors import InputError
 
 Floats = NDArray[np.float64]
 
+LONGITUDE = "lon long lng longitude longitud longitudine laengengrad langengrad долгота 经度 経度 經度"
+LATITUDE = "lat latitude latitud latitudine breitengrad широта 纬度 緯度"
 RADIUS = 6_371_008.8
 _WIDEST_REGION = np.radians(9.9)
 """Within this angle of its centre, about 1,100 km, the projection keeps every distance within 0.5 %."""
@@ -100,3 +103,9 @@ def degrees_of(places: Floats) -> Floats:
     """The longitude and latitude of places in space."""
     x, y, z = places.T
     return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+
+
+def is_named(name: str, spellings: str) -> bool:
+    """Whether a word of the name is one of these spellings, such as `LONGITUDE`."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+    return not set(words).isdisjoint(spellings.split())

@@ -8,6 +8,7 @@ from vario.base.arrays import ArrayLike, Flags, Floats, Integers, as_columns, po
 from vario.base.errors import InputError, require_choice
 from vario.samples.drillholes import Intervals, composite
 from vario.samples.drillholes.points import usual_length
+from vario.samples.missing import warn_of_codes_in
 
 _SAME_LENGTH = 0.05
 _LONGEST = 1.5
@@ -39,6 +40,7 @@ class Runs:
 def as_runs(data: Intervals | ArrayLike, variable: str | None, length: float | None) -> Runs:
     length = None if length is None else positive("length", length)
     columns = data.values if isinstance(data, Intervals) else as_columns(data)
+    warn_of_codes_in(columns)
     if variable is None and len(columns) > 1:
         raise InputError(f"there are {len(columns)} variables; set variable to one of {list(columns)[:30]}")
     name = next(iter(columns)) if variable is None else variable

@@ -20,6 +20,7 @@ from vario.fitting.single import fit
 from vario.model import Model, Structure, StructureType, described, provenance_of
 from vario.model.axes import bearing_of
 from vario.samples.anamorphosis import anamorphosis, hermite_covariance
+from vario.samples.missing import warn_of_codes_in
 from vario.variography.curves import Curve
 from vario.variography.directions import unit_vector
 
@@ -85,6 +86,7 @@ def levels_off(model: Model, values: ArrayLike, weights: ArrayLike) -> bool:
 def _weighted_columns(model: Model, values: ArrayLike, weights: ArrayLike) -> list[tuple[Floats, Floats]]:
     """For each variable, the values that are present and their weights."""
     named = as_columns(values)
+    warn_of_codes_in(named)
     by_name = set(model.variables) <= set(named)
     columns = [named[name] for name in model.variables] if by_name else list(named.values())
     if len(columns) != len(model.variables):

@@ -1,16 +1,13 @@
 """Longitude and latitude: turning them into metres, and noticing them where they are taken for lengths."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from vario.base.arrays import Floats
 from vario.base.errors import InputError, warn
-from vario.base.globe import Projection, are_degrees, projection_for
+from vario.base.globe import LATITUDE, LONGITUDE, Projection, are_degrees, is_named, projection_for
 
-LONGITUDE = "lon long lng longitude longitud longitudine laengengrad langengrad долгота 经度 経度 經度"
-LATITUDE = "lat latitude latitud latitudine breitengrad широта 纬度 緯度"
 _MOST_TURN = 10.0
 """Degrees by which north may turn across the map before that blurs a direction."""
 _SIGNS_OF_DEGREES = ((2, 3.0), (3, 1.0), (4, 0.25))
@@ -23,7 +20,7 @@ def projected(coords: Floats, axes: Sequence[str], place: Callable[[int], str]) 
     """`coords` start with longitude and latitude. `place` names a row."""
     if coords.shape[1] < 2 or not all(axes[:2]):
         raise InputError("data.geographic needs longitude and latitude as the first two of data.coordinates")
-    if _is_named(axes[0], LATITUDE) and _is_named(axes[1], LONGITUDE):
+    if is_named(axes[0], LATITUDE) and is_named(axes[1], LONGITUDE):
         raise InputError(f"data.geographic takes the longitude first, not {axes[0]!r}; swap data.coordinates")
     for name, column, most in zip(axes, coords.T, (360, 90), strict=False):
         if (beyond := np.abs(column) > most).any():
@@ -45,7 +42,7 @@ def projected(coords: Floats, axes: Sequence[str], place: Callable[[int], str]) 
 def warn_of_degrees(coords: Floats, axes: Sequence[str]) -> None:
     if len(axes) < 2 or not len(coords):
         return
-    named = all(_is_named(name, f"{LONGITUDE} {LATITUDE}") for name in axes[:2])
+    named = all(is_named(name, f"{LONGITUDE} {LATITUDE}") for name in axes[:2])
     first, second = coords[:: max(1, len(coords) // _GLANCE), :2].T
     if (named and np.abs([first, second]).max() <= 360) or look_like_degrees(first, second):
         denial = "" if named else "; if they are lengths, set `geographic = false`"
@@ -65,8 +62,3 @@ def look_like_degrees(first: Floats, second: Floats) -> bool:
         if has_decimals and spans.min() > 0 and (offsets > least_offset * spans).any():
             return True
     return False
-
-
-def _is_named(name: str, spellings: str) -> bool:
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
-    return not set(words).isdisjoint(spellings.split())

@@ -7,10 +7,10 @@ import numpy as np
 
 from vario.base.arrays import Floats
 from vario.base.errors import InputError, located, require_choice
-from vario.base.globe import Projection
+from vario.base.globe import LATITUDE, LONGITUDE, Projection
 from vario.formats.labels import Labels
 from vario.formats.table import TableFile
-from vario.samples.degrees import LATITUDE, LONGITUDE, projected, warn_of_degrees
+from vario.samples.degrees import projected, warn_of_degrees
 from vario.samples.drillholes.columns import ALIASES, column_for
 from vario.samples.settings import Data, HoleFile
 from vario.samples.tables import open_other

@@ -1,12 +1,13 @@
 """Which values are no measurements but codes for missing. They are told by their nature, not from a list."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from vario.base.arrays import Floats
-from vario.base.errors import warn
+from vario.base.errors import is_collecting, warn
 from vario.base.text import listed
 
 HUGE = 1e20
@@ -84,6 +85,12 @@ def warn_of_missing_codes(name: str, column: Floats, has_limits: bool = False) -
             f"{name!r} holds {codes} at {int(np.isin(column, codes.values).sum()):,} samples, which looks like a code "
             f"for missing; if so, set `trim = {{ {trim} }}` (in Python, use NaN)"
         )
+
+
+def warn_of_codes_in(columns: Mapping[str, Floats]) -> None:
+    """For a caller's arrays. A command, which collects its warnings, has looked when it read the file."""
+    for name, column in () if is_collecting() else columns.items():
+        warn_of_missing_codes(name, column)
 
 
 def _with_whole_tails(column: Floats) -> Floats:

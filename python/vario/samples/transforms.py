@@ -4,6 +4,7 @@ import numpy as np
 
 from vario.base.arrays import ArrayLike, Floats, as_floats
 from vario.base.errors import InputError
+from vario.samples.missing import warn_of_codes_in
 
 
 def normal_quantiles(probabilities: Floats) -> Floats:
@@ -32,6 +33,7 @@ def normal_scores(values: ArrayLike, *, weights: ArrayLike = None) -> Floats:
     mass = np.ones(column.shape) if weights is None else as_floats(weights, "weights")
     if column.ndim != 1 or mass.shape != column.shape:
         raise InputError(f"values has shape {column.shape} and weights {mass.shape}; give one column of each")
+    warn_of_codes_in({"values": column})
     present = ~np.isnan(column)
     mass = mass[present]
     if not np.isfinite(mass).all() or (mass < 0).any() or (present.any() and not mass.any()):

@@ -16,6 +16,7 @@ from vario.engine.kriging import KrigingPlan, KrigingSamples, krige_left_out
 from vario.model import Model, Trend, record_of
 from vario.model.axes import mean_anisotropy
 from vario.model.trend import detrended
+from vario.samples.missing import warn_of_codes_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -130,6 +131,7 @@ def cross_validate(
     [2.0, 3.0, 4.0, 5.0]
     """
     places, columns = as_samples(coords, values)
+    warn_of_codes_in(columns)
     if not isinstance(model, Model) or len(columns) != 1 or len(model.variables) != 1:
         raise InputError("cross-validation takes one column of values and a vario.Model of one variable")
     whole("neighbours", neighbours, 1, MAX_NEIGHBOURS)

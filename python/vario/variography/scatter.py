@@ -12,6 +12,7 @@ from vario.base.errors import InputError
 from vario.base.results import Result
 from vario.base.runtime import DEFAULT_SEED, running
 from vario.engine import pairs as engine
+from vario.samples.missing import warn_of_codes_in
 from vario.variography.directions import Direction, core_direction, lag_count, reach_of
 from vario.variography.down_hole import along_straight_holes, straightened
 from vario.variography.scattered import completed_directions
@@ -122,6 +123,7 @@ def cloud(
     Cloud(z: 3 of 3 pairs in lag 1)
     """
     places, columns = as_samples(coords, values)
+    warn_of_codes_in(columns)
     (chosen,) = completed_directions([direction] if direction else None, lag, lags, None, edges)
     if len(columns) != 1:
         raise InputError(f"a cloud takes one variable, not {len(columns)}; give one column")

@@ -11,6 +11,7 @@ from vario.base.errors import InputError
 from vario.samples.drillholes.columns import Names
 from vario.samples.drillholes.intervals import Intervals
 from vario.samples.drillholes.paths import last_above
+from vario.samples.missing import warn_of_codes_in
 
 MOST_COMPOSITES = 20_000_000
 _ROUNDING = 1e-9
@@ -47,6 +48,7 @@ def composite(
     """
     pieces = cut(intervals, length, min_coverage)
     coded = [intervals._variable(name) for name in ([categorical] if isinstance(categorical, str) else categorical)]
+    warn_of_codes_in({name: column for name, column in intervals.values.items() if name not in coded})
     values = {
         name: pieces.majority(column) if name in coded else pieces.mean(column)
         for name, column in intervals.values.items()
