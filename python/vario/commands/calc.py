@@ -5,8 +5,8 @@ from functools import partial
 from vario.base.errors import InputError
 from vario.base.text import listed
 from vario.commands.curves import curves_of, directions_of
+from vario.commands.job import Job
 from vario.commands.model_curves import add_model_curves
-from vario.commands.running import Job
 from vario.commands.trend import remove_trend
 from vario.report.outcome import Picture
 from vario.variography.curves import Curves, curves_section, variables_of

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from vario.base.errors import InputError, located, require_choice
-from vario.commands.running import Job
+from vario.commands.job import Job
 from vario.config.directions import as_table, expanded
 from vario.config.schema import Config
 from vario.config.variogram import DirectionTable, Source

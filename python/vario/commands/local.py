@@ -12,8 +12,8 @@ from vario.commands.curves import directions_of
 from vario.commands.directions import follow_axes
 from vario.commands.fit_options import fit_options
 from vario.commands.globe import without_direction
+from vario.commands.job import Job
 from vario.commands.local_tables import places_of, prior_angles, stored_coefficients
-from vario.commands.running import Job
 from vario.commands.trend import remove_trend
 from vario.config.local import Hermite, Local, Places
 from vario.config.method import is_automatic

@@ -8,7 +8,7 @@ from vario.base.text import Section, brief, listed
 from vario.commands.calc import add_scatter
 from vario.commands.curves import measure_options
 from vario.commands.globe import without_direction
-from vario.commands.running import Job
+from vario.commands.job import Job
 from vario.commands.trend import remove_trend
 from vario.engine.geometry import nearest, principal_axes
 from vario.fitting.maps import with_ellipsoid

@@ -5,7 +5,7 @@ from numbers import Real
 import numpy as np
 
 from vario.base.errors import InputError, located
-from vario.commands.running import Job
+from vario.commands.job import Job
 from vario.config.directions import expanded
 from vario.config.model import ModelTable
 from vario.config.schema import Config

@@ -4,7 +4,7 @@ import numpy as np
 
 from vario.base.errors import InputError, collecting_warnings
 from vario.base.text import Section
-from vario.commands.running import Job
+from vario.commands.job import Job
 from vario.compositing_nugget import Nugget, nugget
 from vario.config.writing import settings
 from vario.fitting.single import fit

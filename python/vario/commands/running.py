@@ -12,8 +12,6 @@ from vario.config.schema import Config
 from vario.report.outcome import Outcome
 from vario.samples.loading import samples_from
 
-__all__ = ["Job", "read_data", "run_command"]
-
 
 def run_command(command: str | Work, config: Config, *, client: Any = None) -> Outcome:
     """`command` names a module of this package, whose `run` fills in a job's outcome, or is such a function."""

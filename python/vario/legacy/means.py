@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from vario.commands.running import Job
+from vario.commands.job import Job
 from vario.report.outcome import Outcome
 from vario.variography.curves import Curve
 from vario.variography.maps import MapCells

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vario.commands.running import Job
+from vario.commands.job import Job
 from vario.formats.fortran import Line, Lines
 from vario.legacy.paths import input_path, is_foreign
 

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from vario.base.errors import InputError
-from vario.commands.running import Job, run_command
+from vario.commands.job import Job
+from vario.commands.running import run_command
 from vario.config.reading import parse_config
 from vario.formats.output import write_files
 from vario.legacy.pages import pdf

@@ -1,7 +1,7 @@
 """gamv and gamv2004 for scattered samples, and gam for grids."""
 
 from vario.commands.curves import curves_of
-from vario.commands.running import Job
+from vario.commands.job import Job
 from vario.formats.fortran import MOST, Lines
 from vario.legacy.means import with_raw_means
 from vario.legacy.parameters import ConfigKeys, Outputs, Parameters, file_value

@@ -8,8 +8,8 @@ import numpy as np
 from vario.base.arrays import in_space
 from vario.base.errors import InputError, located
 from vario.base.text import brief
+from vario.commands.job import Job
 from vario.commands.local import local_fit_of
-from vario.commands.running import Job
 from vario.export.gslib import model_block
 from vario.fitting.points import Weighted
 from vario.formats.fortran import Line, Lines

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from vario.base.text import Section
+from vario.commands.job import Job
 from vario.commands.nugget import intervals_of, nugget_of
-from vario.commands.running import Job
 from vario.compositing_nugget.estimate import LARGEST_MULTIPLE
 from vario.formats.fortran import Lines
 from vario.legacy.columns import geoeas_text

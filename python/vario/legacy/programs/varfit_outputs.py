@@ -9,7 +9,7 @@ import numpy as np
 from vario.base.text import printable
 from vario.commands.curves import curves_of
 from vario.commands.fit import fit_options
-from vario.commands.running import Job
+from vario.commands.job import Job
 from vario.config.writing import settings
 from vario.export.gslib import model_block
 from vario.fitting.indicators import IndicatorFit, fit_indicators, indicator_section, parameters_of

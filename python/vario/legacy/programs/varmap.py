@@ -3,8 +3,8 @@
 import numpy as np
 
 from vario.base.text import Section
+from vario.commands.job import Job
 from vario.commands.map import maps_of
-from vario.commands.running import Job
 from vario.formats.fortran import Lines
 from vario.legacy.columns import column, rows_text
 from vario.legacy.means import with_raw_means

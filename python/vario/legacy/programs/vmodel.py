@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from vario.commands.job import Job
 from vario.commands.model_curves import fixed_model, model_directions
-from vario.commands.running import Job
 from vario.formats.fortran import Lines
 from vario.legacy.columns import column, rows_text
 from vario.legacy.parameters import Outputs, Parameters
