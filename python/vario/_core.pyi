@@ -120,7 +120,7 @@ def correlated_perturbations(neighbours: Sequence[Sequence[int]], count: int, se
 def cross_validate(
     runner: _Runner, samples: kriging.KrigingSamples, targets: Sequence[int], model: object, plan: object
 ) -> _Floats: ...
-def earlier_neighbours(runner: _Runner, points: _Floats, targets: _Rows, size: int) -> _Rows: ...
+def blocks(runner: _Runner, points: _Floats, size: int, targets: int, most: int) -> _Rows: ...
 def other_neighbours(
     runner: _Runner, points: _Floats, targets: _Rows, size: int, groups: NDArray[np.int64]
 ) -> _Rows: ...
@@ -129,9 +129,10 @@ def maximise_likelihood(
     points: _Floats,
     columns: _Floats,
     sets: _Rows,
+    targets: int,
     problems: Sequence[likelihood.Problem],
     simd: object,
 ) -> list[_Likeliest]: ...
 def kriging_errors(
-    runner: _Runner, points: _Floats, columns: _Floats, sets: _Rows, model: models.ModelRecord
+    runner: _Runner, points: _Floats, columns: _Floats, sets: _Rows, model: models.ModelRecord, simd: object
 ) -> _Floats: ...

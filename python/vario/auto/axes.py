@@ -11,7 +11,7 @@ from vario.base.errors import collecting_warnings
 from vario.config.method import gives_geometry
 from vario.config.model import ModelTable
 from vario.config.schema import Config
-from vario.fitting.likelihood import fit_samples
+from vario.fitting.likelihood import fit_without_curves
 from vario.fitting.options import FitOptions
 from vario.model import ANGLES, Model
 from vario.model.axes import leading_angles
@@ -42,7 +42,7 @@ def pilot_of(samples: Samples, config: Config) -> Pilot:
     limits = {key: value for key in _SHARED_LIMITS if (value := getattr(config.model, key)) is not None}
     with collecting_warnings():
         options = cast(FitOptions, {"seed": config.fit.seed, **limits})
-        model = fit_samples(few.located(), scores, holes=few.holes, trend=0, **options).model
+        model = fit_without_curves(few.located(), scores, holes=few.holes, trend=0, **options).model
     if len(samples) ** 2 > 4 * MOST_PAIRS:  # the run takes the pairs of all the samples
         survey = replace(survey, farthest=Sampling(samples).across.reach)
     return Pilot(model, subject, survey)
@@ -53,7 +53,7 @@ def order_of_trend(samples: Samples, config: Config) -> int:
     orders = []
     for column in samples.values.values():
         with collecting_warnings():
-            found = fit_samples(
+            found = fit_without_curves(
                 samples.located(),
                 column,
                 holes=samples.holes,

@@ -14,7 +14,7 @@ from vario.commands.fit_options import fit_options, with_hole_nuggets
 from vario.commands.job import Job
 from vario.commands.trend import require_trend_data, subtract
 from vario.config.method import OF_POINTS, gives_lags
-from vario.fitting.likelihood import SampleFit, fit_samples
+from vario.fitting.likelihood import SampleFit, fit_without_curves
 from vario.fitting.options import FitOptions
 from vario.formats.output import csv_text
 from vario.model import Model
@@ -52,7 +52,7 @@ def _fit(job: Job, points: Samples, unit: float) -> SampleFit:
     options = with_hole_nuggets(job, {name: float(np.nanvar(values))}, fit_options(config, [name]))
     applying = {key: value for key, value in options.items() if key not in (*OF_POINTS, "preferences", "balance")}
     with collecting_warnings():
-        return fit_samples(
+        return fit_without_curves(
             points.located(),
             {name: values},
             holes=points.holes,

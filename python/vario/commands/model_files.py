@@ -6,7 +6,7 @@ from vario.base.errors import InputError, warn
 from vario.base.text import listed
 from vario.commands.job import Job
 from vario.export.gslib import model_block
-from vario.fitting.likelihood.candidates import GSLIB_TYPES
+from vario.fitting.likelihood.kinds import GSLIB_TYPES
 from vario.model import Model, described, model_json, model_sections, provenance_of
 
 

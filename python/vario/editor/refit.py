@@ -13,7 +13,7 @@ from vario.editor.locks import bounds_of, constraints_of, with_same_locks
 from vario.editor.orientation import Plane
 from vario.editor.searches import directions_of, searches_from, slab
 from vario.engine.geometry import principal_axes
-from vario.fitting.likelihood import fit_samples
+from vario.fitting.likelihood import fit_without_curves
 from vario.fitting.options import FitOptions, Method
 from vario.fitting.single import Fit, fit
 from vario.model import ANGLES, Model
@@ -57,7 +57,7 @@ def _to_samples(draft: Draft, model: Model, evidence: Evidence, dimension: int, 
     """The trend's terms take part, since they cost degrees of freedom; the draft keeps the coefficients that it has."""
     samples, trend = evidence.samples, model.trend
     with collecting_warnings():
-        return fit_samples(
+        return fit_without_curves(
             samples.located(),
             evidence.residuals,
             trend=trend.order if trend else 0,

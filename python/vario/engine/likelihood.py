@@ -24,6 +24,19 @@ NOBODY = np.iinfo(np.uint32).max
 
 
 @dataclass(frozen=True)
+class Blocks:
+    """Sets that begin with several `targets`, each of which is kriged from all that follow it in its row."""
+
+    rows: Sets
+    targets: int
+
+    @property
+    def conditioned(self) -> int:
+        """How many targets there are in all."""
+        return int(np.count_nonzero(self.rows[:, : self.targets] != NOBODY))
+
+
+@dataclass(frozen=True)
 class Prior:
     variance: float
     trend: float
@@ -41,6 +54,7 @@ class Problem:
     starts: Sequence[ModelRecord]
     dispersion: float
     tolerance: float
+    wanted: float | None
     draws: int
     seed: int
 
@@ -58,9 +72,19 @@ class Solution:
     draws: Sequence[ModelRecord]
 
 
-def earlier_neighbours(points: Floats, targets: Integers, size: int) -> Sets:
-    """Sets of `size`, whose neighbours come before the target."""
-    return _core.earlier_neighbours(runner("Neighbours"), points, targets.astype(np.uint32), size)
+@dataclass(frozen=True)
+class Layout:
+    """Blocks of so many `targets`, each with so many `neighbours`, and about `most` targets at most in all."""
+
+    targets: int
+    neighbours: int
+    most: int
+
+
+def blocks(points: Floats, layout: Layout) -> Blocks:
+    """The points must come in a random order, and in units of the ranges."""
+    size = layout.targets + min(layout.neighbours, len(points) - 1)
+    return Blocks(_core.blocks(runner("Neighbours"), points, size, layout.targets, layout.most), layout.targets)
 
 
 def other_neighbours(points: Floats, targets: Integers, size: int, groups: Integers) -> Sets:
@@ -68,9 +92,11 @@ def other_neighbours(points: Floats, targets: Integers, size: int, groups: Integ
     return _core.other_neighbours(runner("Neighbours"), points, targets.astype(np.uint32), size, groups)
 
 
-def maximise(points: Floats, columns: Floats, sets: Sets, problems: Sequence[Problem]) -> list[Solution]:
+def maximise(points: Floats, columns: Floats, sets: Blocks, problems: Sequence[Problem]) -> list[Solution]:
     """`columns` are the values and the terms of the trend, the constant first."""
-    solutions = _core.maximise_likelihood(runner("Likelihood"), points, columns, sets, problems, chosen_simd_level())
+    solutions = _core.maximise_likelihood(
+        runner("Likelihood"), points, columns, sets.rows, sets.targets, problems, chosen_simd_level()
+    )
     return [
         Solution(
             read_record(own["model"]),
@@ -89,5 +115,7 @@ def maximise(points: Floats, columns: Floats, sets: Sets, problems: Sequence[Pro
 
 def kriging_errors(points: Floats, values: Floats, sets: Sets, model: ModelRecord) -> tuple[Floats, Floats]:
     """For each target, its value less the simple kriging estimate about a mean of 0, and the kriging variance."""
-    errors, variances = _core.kriging_errors(runner("Blunders"), points, values.reshape(-1, 1), sets, model).T
+    errors, variances = _core.kriging_errors(
+        runner("Blunders"), points, values.reshape(-1, 1), sets, model, chosen_simd_level()
+    ).T
     return errors, variances

@@ -15,7 +15,7 @@ mod _core {
     #[pymodule_export]
     use crate::kriging::cross_validate;
     #[pymodule_export]
-    use crate::likelihood::{earlier_neighbours, kriging_errors, maximise_likelihood, other_neighbours};
+    use crate::likelihood::{blocks, kriging_errors, maximise_likelihood, other_neighbours};
     #[pymodule_export]
     use crate::models::{
         angles_of, gamma, is_psd, is_symmetric, matern_scale, mend_rounding, nearest_psd, principal_axes, shapes,

@@ -10,8 +10,8 @@ use crate::runner::{Runner, to_python};
 
 type NewSets<'py> = Bound<'py, PyArray2<u32>>;
 
-fn sets_of<'a>(sets: &'a PyReadonlyArray2<u32>) -> PyResult<Sets<'a>> {
-    Ok(Sets { rows: sets.as_slice()?, size: sets.shape()[1] })
+fn sets_of<'a>(sets: &'a PyReadonlyArray2<u32>, targets: usize) -> PyResult<Sets<'a>> {
+    Ok(Sets { rows: sets.as_slice()?, size: sets.shape()[1], targets })
 }
 
 fn samples_of<'a>(points: &'a Table, columns: &'a Table) -> PyResult<Samples<'a>> {
@@ -19,15 +19,17 @@ fn samples_of<'a>(points: &'a Table, columns: &'a Table) -> PyResult<Samples<'a>
 }
 
 #[pyfunction]
-pub fn earlier_neighbours<'py>(
+pub fn blocks<'py>(
     runner: Runner,
     points: Table<'py>,
-    targets: PyReadonlyArray1<u32>,
     size: usize,
+    targets: usize,
+    most: usize,
 ) -> PyResult<NewSets<'py>> {
-    let (py, points, targets) = (points.py(), rows(&points)?, targets.as_slice()?);
-    let sets = runner.run(|control| likelihood::earlier_neighbours(points, targets, size, control))?;
-    sets.into_pyarray(py).reshape([targets.len(), size])
+    let (py, points) = (points.py(), rows(&points)?);
+    let sets = runner.run(|control| likelihood::blocks(points, size, targets, most, control))?;
+    let count = sets.len() / size;
+    sets.into_pyarray(py).reshape([count, size])
 }
 
 #[pyfunction]
@@ -49,10 +51,11 @@ pub fn maximise_likelihood<'py>(
     points: Table<'py>,
     columns: Table,
     sets: PyReadonlyArray2<u32>,
+    targets: usize,
     problems: Plain<Vec<Problem>>,
-    simd: Plain<Option<SimdLevel>>,
+    simd: Plain<SimdLevel>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (samples, sets, simd) = (samples_of(&points, &columns)?, sets_of(&sets)?, simd.0.unwrap_or(SimdLevel::best()));
+    let (samples, sets, simd) = (samples_of(&points, &columns)?, sets_of(&sets, targets)?, simd.0);
     let solutions = runner.run(|control| likelihood::maximise(&samples, sets, &problems.0, simd, control))?;
     Ok(pythonize(points.py(), &solutions)?)
 }
@@ -64,7 +67,8 @@ pub fn kriging_errors<'py>(
     columns: Table,
     sets: PyReadonlyArray2<u32>,
     model: Plain<Model>,
+    simd: Plain<SimdLevel>,
 ) -> PyResult<NewTable<'py>> {
-    let (samples, sets, simd) = (samples_of(&points, &columns)?, sets_of(&sets)?, SimdLevel::best());
+    let (samples, sets, simd) = (samples_of(&points, &columns)?, sets_of(&sets, 1)?, simd.0);
     table(points.py(), runner.run(|control| likelihood::kriging_errors(&samples, sets, &model.0, simd, control))?)
 }

@@ -104,7 +104,7 @@ def test_intervals_and_bands_hold_the_truth_about_nine_times_in_ten():
 
 def test_what_the_samples_cannot_determine_is_said():
     _, found = fitted(lambda random: field_of(random, square(random, 200), 0.01, ("exponential", 9, 9000)), trend=0)
-    assert any("too small to reach" in message for message in found.warnings)
+    assert any("too small to determine" in message for message in found.warnings)
     random = np.random.default_rng(1)
     along = simulated.transect(random)
     with pytest.warns(vario.VarioWarning, match="along one line"):

@@ -10,7 +10,7 @@ import numpy as np
 from vario.base.arrays import Flags, Floats, Integers
 from vario.engine.likelihood import kriging_errors, other_neighbours
 from vario.engine.models import ModelRecord
-from vario.fitting.likelihood.pilot import SET_SIZE, pilot
+from vario.fitting.likelihood.pilot import pilot
 from vario.fitting.likelihood.pool import Pool
 from vario.fitting.likelihood.starts import rescaled
 
@@ -27,6 +27,7 @@ MOST_BLUNDERS = 0.08
 """A larger share of the samples is a population, and no accident."""
 CLOSEST, COMPANY = 4, 2
 """A value belongs to a rich patch if so many of its closest neighbours depart the same way."""
+SET_SIZE = 12
 _ROUNDS = 3
 _DECILE, _QUARTILE = 1.2816, 0.6745
 """Of the standard normal distribution."""
@@ -102,13 +103,15 @@ def screen(pool: Pool, orders: Sequence[int], *, round_: bool) -> Screened:
     residuals = symmetric.values - trend.at(pool.coords, pool.covariates or None)
 
     reduced, everyone, suspects = pool.reduced(rough.model), np.arange(len(pool)), wild
+    sets, stale = np.empty((len(pool), SET_SIZE), dtype=np.uint32), everyone
     for _ in range(_ROUNDS):
-        sets = other_neighbours(reduced, everyone, SET_SIZE, np.where(suspects, -1, everyone))
+        sets[stale] = other_neighbours(reduced, stale, SET_SIZE, np.where(suspects, -1, everyone))
         errors, variances = kriging_errors(pool.points, residuals, sets, rough.solution.model)
         scores = errors / np.sqrt(variances)
         scores /= np.median(np.abs(scores)) / _QUARTILE or math.inf
-        before, suspects = suspects, np.abs(scores) > SUSPECT
-        if (suspects == before).all():
+        suspects = np.abs(scores) > SUSPECT
+        stale = np.flatnonzero(np.isin(sets[:, 1:], np.flatnonzero(suspects)).any(axis=1))
+        if not len(stale):
             break
 
     wrong = np.flatnonzero(np.abs(scores) > _limit(scores[~wild]))

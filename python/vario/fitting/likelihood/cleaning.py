@@ -9,7 +9,7 @@ from vario.base.errors import InputError
 from vario.base.text import brief, listed
 from vario.engine.models import ModelRecord
 from vario.fitting.likelihood.blunders import Blunder, screen
-from vario.fitting.likelihood.candidates import Freedom
+from vario.fitting.likelihood.freedom import Freedom
 from vario.fitting.likelihood.inputs import Complete, require_variation, trend_orders
 from vario.fitting.likelihood.pool import Pool, pooled
 from vario.fitting.options import FitOptions, seed_of

@@ -8,9 +8,9 @@ import numpy as np
 from vario.base.text import brief, listed
 from vario.engine.constraints import canonical
 from vario.engine.geometry import principal_axes
-from vario.fitting.likelihood.candidates import Freedom
-from vario.fitting.likelihood.intervals import RANGES, Interval, Uncertainty
-from vario.fitting.likelihood.search import Fitted
+from vario.fitting.likelihood.freedom import Freedom
+from vario.fitting.likelihood.intervals import RANGES, Interval, Uncertainty, range_label
+from vario.fitting.likelihood.trials import Fitted
 from vario.model import ANGLES, Model
 
 FEW_SAMPLES = 40
@@ -26,7 +26,7 @@ FAR_FROM_GAUSSIAN = 3.0
 
 def findings(model: Model, fitted: Fitted, uncertain: Uncertainty, freedom: Freedom) -> Iterator[str]:
     pool, solution = freedom.pool, fitted.solution
-    yield from _about_limits(model, fitted)
+    yield from _about_limits(model, fitted, freedom)
     if len(pool) < FEW_SAMPLES:
         yield f"{len(pool)} samples say little about a variogram, so the model leans on what is usual"
     if not solution.converged:
@@ -60,18 +60,18 @@ def _about_ranges(model: Model, intervals: Sequence[Interval], freedom: Freedom)
             continue
         structure, axis = model.structures[own.structure], RANGES.index(own.name)
         round_ = len(set(structure.ranges)) == 1
-        if round_ and axis:
+        if (label := range_label(structure, own.name)) is None:
             continue
-        name = f"the {'' if round_ else f'{own.name} '}range{_of(model, own.structure)} ({_span(own)})"
+        name = f"the {label}{_of(model, own.structure)} ({_span(own)})"
         along = principal_axes(structure.angles)[axis]
         length = freedom.pool.extent if round_ else math.sqrt(12) * float((freedom.pool.points @ along).std())
-        if own.value > length > 0:
+        if min(own.high, 2 * own.value) > length > 0:
             unreached.append(name)
         elif own.high > LOOSE_RANGE * own.low:
             loose.append(name)
     if unreached:
         yield (
-            f"the survey is too small to reach {listed(unreached, 9)}, so the samples give the rise of the variogram "
+            f"the survey is too small to determine {listed(unreached, 9)}: the samples give the rise of the variogram "
             "there, but not its sill"
         )
     if loose:
@@ -90,9 +90,9 @@ def _about_axes(model: Model, uncertain: Uncertainty, dimension: int) -> Iterato
             yield f"the samples determine the plane of the {plane} axes{of}, but not their directions within it"
 
 
-def _about_limits(model: Model, fitted: Fitted) -> Iterator[str]:
+def _about_limits(model: Model, fitted: Fitted, freedom: Freedom) -> Iterator[str]:
     """Which parameters that were free came to rest on a limit."""
-    constraints = fitted.constraints
+    constraints = freedom.promised(fitted.kind)
     (sills,), order = constraints.sills, canonical(fitted.solution.model, constraints).order
     found = [("the nugget", model.nugget[0, 0], sills.nugget), ("the sill", model.sill[0, 0], sills.sill)]
     for number, (structure, at) in enumerate(zip(model.structures, order, strict=True)):

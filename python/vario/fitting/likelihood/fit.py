@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Literal, Unpack
 
 import numpy as np
@@ -11,19 +12,22 @@ from vario.base.arrays import ArrayLike, Floats
 from vario.base.errors import InputError, collecting_warnings, warn
 from vario.base.runtime import running
 from vario.engine.constraints import canonical
-from vario.fitting.likelihood.candidates import Freedom
 from vario.fitting.likelihood.cleaning import cleaned
+from vario.fitting.likelihood.finals import Choice, choose, final_layout
 from vario.fitting.likelihood.findings import findings
+from vario.fitting.likelihood.freedom import Freedom
 from vario.fitting.likelihood.inputs import Complete, check_options, complete_samples
 from vario.fitting.likelihood.intervals import uncertainty
 from vario.fitting.likelihood.pilot import pilot
-from vario.fitting.likelihood.result import Candidate, SampleFit
-from vario.fitting.likelihood.search import FINAL_TARGETS, SET_SIZE, Choice, Fitted, choose
+from vario.fitting.likelihood.result import SampleFit
+from vario.fitting.likelihood.search import search
+from vario.fitting.likelihood.trials import Fitted
 from vario.fitting.options import FitOptions
 from vario.fitting.points import weigh
 from vario.fitting.single import Fit, fit_of
 from vario.fitting.structures import start_model
-from vario.model import Model, model_of, record_of, with_trend
+from vario.model import Model, Provenance, described, model_of, record_of
+from vario.variography.curves import Curves
 from vario.variography.principal import along_axes
 
 _ROWS_AT_ONCE = 100_000
@@ -76,53 +80,72 @@ def fit_samples(
     ('exponential', 60.0, 4)
     """
     check_options(options, keep_blunders)
-    complete, start = complete_samples(coords, values, holes, covariates), start_model(options)
+    complete = complete_samples(coords, values, holes, covariates)
     with running(options.get("threads")):
-        clean = cleaned(complete, options, start, trend, keep_blunders)
-        freedom = clean.freedom
-        rough = pilot(freedom.pool, freedom.orders, round_=bool(options.get("isotropic")), start=clean.start)
-        choice = choose(freedom, rough, record_of(start) if start else None)
-        model = _written(choice.best, freedom)
-        residuals = _residuals(complete, model, [] if keep_blunders else [blunder.row for blunder in clean.blunders])
-        check = _against_curves(model, complete, residuals)
-    uncertain = uncertainty(choice.best)
+        result = _fitted(complete, trend, keep_blunders, options)
+        check = _against_curves(result.model, complete, result.residuals)
+    return replace(result, curves=check.curves, weights=check.weights, misfit=check.misfit)
+
+
+def fit_without_curves(
+    coords: ArrayLike,
+    values: ArrayLike,
+    *,
+    holes: ArrayLike = None,
+    trend: int | Literal["auto"] = "auto",
+    covariates: ArrayLike = None,
+    keep_blunders: bool = False,
+    **options: Unpack[FitOptions],
+) -> SampleFit:
+    """As `fit_samples`, for a caller that has curves of its own or needs none."""
+    check_options(options, keep_blunders)
+    with running(options.get("threads")):
+        return _fitted(complete_samples(coords, values, holes, covariates), trend, keep_blunders, options)
+
+
+def _fitted(complete: Complete, trend: object, keep_blunders: bool, options: FitOptions) -> SampleFit:
+    options, start = complete.suited(options), start_model(options)
+    clean = cleaned(complete, options, start, trend, keep_blunders)
+    freedom = clean.freedom
+    rough = pilot(freedom.pool, freedom.orders, round_=bool(options.get("isotropic")), start=clean.start)
+    choice = choose(freedom, search(freedom, rough, record_of(start) if start else None))
+    model, uncertain = _written(choice.best, freedom, complete), uncertainty(choice.best, freedom)
     messages = (*clean.warnings, *findings(model, choice.best, uncertain, freedom))
     for message in messages:
         warn(message)
     return SampleFit(
         model=model,
-        curves=check.curves,
-        weights=check.weights,
-        misfit=check.misfit,
+        curves=Curves([]),
+        weights=(),
+        misfit=0.0,
         warnings=messages,
         _settings=(*_settings(choice, freedom), *clean.notes),
         intervals=uncertain.intervals,
         blunders=clean.blunders,
         blunders_kept=keep_blunders,
-        gslib_model=_written(choice.for_gslib, freedom) if choice.for_gslib else None,
-        residuals=residuals,
-        candidates=tuple(_candidate(own, choice.ranking[0]) for own in choice.ranking),
+        gslib_model=_written(choice.for_gslib, freedom, complete) if choice.for_gslib else None,
+        residuals=_residuals(complete, model, [] if keep_blunders else [blunder.row for blunder in clean.blunders]),
+        candidates=choice.candidates,
         _draws=tuple(choice.draws),
     )
 
 
 def _settings(choice: Choice, freedom: Freedom) -> list[str]:
-    count, neighbours = min(len(freedom.pool), FINAL_TARGETS), min(len(freedom.pool), SET_SIZE) - 1
-    method = f"Method: likelihood of {count:,} samples, each given up to {neighbours} neighbours."
-    chosen = f"Chosen from {len(choice.ranking)} kinds of model: {choice.best.kind}."
-    return [method, chosen] if len(choice.ranking) > 1 else [method]
+    layout = final_layout(len(freedom.pool))
+    count = min(len(freedom.pool), layout.most)
+    method = (
+        f"Method: likelihood of {count:,} samples, in blocks of {layout.targets} with {layout.neighbours} neighbours."
+    )
+    chosen = f"Chosen from {choice.tried} kinds of model: {choice.best.kind}."
+    return [method, chosen] if choice.tried > 1 else [method]
 
 
-def _candidate(fitted: Fitted, best: Fitted) -> Candidate:
-    solution = fitted.solution
-    return Candidate(str(fitted.kind), solution.log_likelihood, solution.parameters, fitted.score - best.score)
-
-
-def _written(fitted: Fitted, freedom: Freedom) -> Model:
-    model = model_of(canonical(fitted.solution.model, fitted.constraints).model, [freedom.variable])
-    if not fitted.kind.order and not freedom.pool.covariates:
-        return model
-    return with_trend(model, freedom.pool.drift(fitted.kind.order).trend_with(np.array(fitted.solution.coefficients)))
+def _written(fitted: Fitted, freedom: Freedom, complete: Complete) -> Model:
+    model = model_of(canonical(fitted.solution.model, freedom.promised(fitted.kind)).model, [freedom.variable])
+    trend = None
+    if fitted.kind.order or freedom.pool.covariates:
+        trend = freedom.pool.drift(fitted.kind.order).trend_with(np.array(fitted.solution.coefficients))
+    return described(model, Provenance(trend=trend, projection=complete.projection))
 
 
 def _residuals(complete: Complete, model: Model, left_out: Sequence[int]) -> Floats:

@@ -7,15 +7,20 @@ import numpy as np
 
 from vario.base.arrays import ArrayLike, Integers, as_codes, as_columns, as_samples, whole
 from vario.base.errors import InputError
+from vario.base.geometries import projection_of
+from vario.base.globe import Projection
 from vario.fitting.likelihood.pool import Pool
 from vario.fitting.options import FitOptions, StructureOptions, check_keys
-from vario.fitting.structures import type_choices
+from vario.fitting.structures import structure_options, type_choices
 from vario.model import StructureType
 from vario.model.trend import HIGHEST_ORDER
+from vario.samples.missing import warn_of_codes_in
 
 FEWEST_SAMPLES = 6
 SAMPLES_PER_TERM = 8
 """A trend is tried, unasked, only if there are so many samples for each of its terms."""
+NOTABLE_TREND = 0.15
+"""Nor unless it takes away this share of the variance. A long structure does as well for a weaker one."""
 _EXACT = 1e-20
 """A trend that leaves less than this share of the variance leaves rounding only."""
 _ABOUT_POINTS = ("weights", "min_pairs", "balance", "preferences", "iterations")
@@ -31,6 +36,19 @@ class Complete:
     holes: Integers | None
     length: int
     """Of the arrays, with the incomplete rows."""
+    projection: Projection | None
+    """What turned a GeoDataFrame's degrees into metres."""
+
+    def suited(self, options: FitOptions) -> FitOptions:
+        """Chords through the globe have no direction."""
+        if self.projection is None or self.projection.type != "chords" or options.get("isotropic"):
+            return options
+        if orients(options, structure_options(options.get("structures"), None)):
+            raise InputError(
+                "the samples lie too far apart for one map, so distances are chords, which have no direction; "
+                "drop the angles and ratios, or project the coordinates with to_crs"
+            )
+        return options | {"isotropic": True}
 
 
 def complete_samples(coords: ArrayLike, values: ArrayLike, holes: ArrayLike, covariates: ArrayLike) -> Complete:
@@ -39,6 +57,7 @@ def complete_samples(coords: ArrayLike, values: ArrayLike, holes: ArrayLike, cov
         raise InputError(f"values has {len(columns)} columns, and the likelihood is of one variable; fit each in turn")
     ((variable, column),) = columns.items()
     others = {} if covariates is None else as_columns(covariates, "covariates")
+    warn_of_codes_in({**columns, **others})
     complete = ~np.isnan(column)
     for name, other in others.items():
         if len(other) != len(places):
@@ -49,7 +68,7 @@ def complete_samples(coords: ArrayLike, values: ArrayLike, holes: ArrayLike, cov
     if not complete.all():
         samples, codes = samples.only(complete), None if codes is None else codes[complete]
     require_variation(samples, variable)
-    return Complete(variable, samples, codes, len(places))
+    return Complete(variable, samples, codes, len(places), projection_of(coords))
 
 
 def require_variation(samples: Pool, variable: str) -> None:
@@ -81,7 +100,11 @@ def trend_orders(trend: object, pool: Pool, variable: str) -> list[int]:
             "lower `trend`, or drop covariates"
         )
     higher = range(1, HIGHEST_ORDER + 1) if automatic else ()
-    return [first, *(order for order in higher if leaves_enough(order, SAMPLES_PER_TERM))]
+    orders = [first]
+    for order in (order for order in higher if leaves_enough(order, SAMPLES_PER_TERM)):
+        if pool.drift(order).variance < (1 - NOTABLE_TREND) * pool.drift(orders[-1]).variance:
+            orders.append(order)
+    return orders
 
 
 def check_options(options: FitOptions, keep_blunders: object) -> None:
@@ -97,6 +120,20 @@ def check_options(options: FitOptions, keep_blunders: object) -> None:
             )
     if (method := options.get("method", "likelihood")) != "likelihood":
         raise InputError(f"the method is {method!r}, which fits experimental points; drop it, or call vario.fit")
+
+
+def orients(options: FitOptions, structures: Sequence[StructureOptions] | None) -> bool:
+    """Whether anything is said of the ellipsoid's shape or axes."""
+    said = [options.get(key) for key in ("minor_ratio", "vertical_ratio", "azimuth", "dip", "tilt")]
+    said += [own.get(key) for own in structures or () for key in ("minor_ratio", "vertical_ratio", "ranges", "angles")]
+    return is_limited(said)
+
+
+def is_limited(given: object) -> bool:
+    """Whether an option, or any in a list, limits its parameter."""
+    if isinstance(given, list | tuple):
+        return any(map(is_limited, given))
+    return given is not None and given != "free"
 
 
 def allowed_types(structures: Sequence[StructureOptions]) -> list[list[StructureType]]:

@@ -11,7 +11,9 @@ from vario.base.arrays import Floats, Integers
 from vario.engine.constraints import canonical
 from vario.engine.geometry import angles_of, principal_axes
 from vario.engine.models import ModelRecord, StructureRecord
-from vario.fitting.likelihood.search import Fitted
+from vario.fitting.likelihood.freedom import Freedom
+from vario.fitting.likelihood.trials import Fitted
+from vario.model import Structure
 
 CENTILES = (5.0, 95.0)
 _FIXED = 1e-9
@@ -45,10 +47,10 @@ class Uncertainty:
     """For each structure, the angle in degrees within which 90 % of the draws keep each of its axes."""
 
 
-def uncertainty(fitted: Fitted) -> Uncertainty:
+def uncertainty(fitted: Fitted, freedom: Freedom) -> Uncertainty:
     """Of the model in its canonical form."""
     unsorted, draws = fitted.solution.model, fitted.solution.draws
-    written = canonical(unsorted, fitted.constraints)
+    written = canonical(unsorted, freedom.promised(fitted.kind))
     model, order = written.model, written.order
     named_by_length = fitted.problem.anisotropy is not None
     range_names = RANGES[:2] if fitted.problem.constraints.geometry.planar else RANGES
@@ -75,6 +77,16 @@ def uncertainty(fitted: Fitted) -> Uncertainty:
             low, high = map(float, np.percentile(drawn, CENTILES))
             intervals.append(Interval(name, owner, value, min(low, value), max(high, value)))
     return Uncertainty(tuple(intervals), cones)
+
+
+def range_label(structure: Structure, name: Name) -> str | None:
+    """What to call one of its ranges; None if that only repeats the major one."""
+    major, minor, vertical = structure.ranges
+    if major == minor == vertical:
+        return "range" if name == "major" else None
+    if major == minor and name != "vertical":
+        return "major and minor range" if name == "major" else None
+    return f"{name} range"
 
 
 def sill_of(model: ModelRecord) -> float:

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from vario.engine.likelihood import Solution, maximise
+from vario.engine.likelihood import Layout, Solution, maximise
 from vario.engine.models import ModelRecord
-from vario.fitting.likelihood.candidates import Freedom
+from vario.fitting.likelihood.freedom import Freedom
 from vario.fitting.likelihood.pool import Pool
 from vario.fitting.likelihood.starts import isotropic
 from vario.model import Model, model_of
 
-SET_SIZE, MOST_TARGETS, TOLERANCE = 16, 3000, 0.2
+LAYOUT = Layout(targets=8, neighbours=16, most=3000)
+TOLERANCE = 0.2
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,13 @@ def pilot(pool: Pool, orders: Sequence[int], *, round_: bool, start: ModelRecord
     freedom = Freedom(pool, {"isotropic": round_}, None, orders)
 
     def fitted(start: ModelRecord, orders: Sequence[int]) -> Pilot:
-        sets = pool.sets(model_of(start, ["z"]), SET_SIZE, MOST_TARGETS)
+        sets = pool.blocks(model_of(start, ["z"]), LAYOUT)
         scored = []
         for order in orders:
             kind = freedom.first_kind(order)
             problem = freedom.problem(kind, [start], tolerance=TOLERANCE)
             (solution,) = maximise(pool.points, pool.drift(order).columns, sets, [problem])
-            scored.append((solution.evidence - kind.price(len(sets)), Pilot(order, solution)))
+            scored.append((solution.evidence - kind.price(sets.conditioned), Pilot(order, solution)))
         return max(scored, key=lambda pair: pair[0])[1]
 
     if start is None:

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from vario.base.arrays import Flags, Floats, Integers, in_space
-from vario.engine.likelihood import NOBODY, Sets, earlier_neighbours, other_neighbours
+from vario.engine.likelihood import NOBODY, Blocks, Layout, blocks, other_neighbours
 from vario.model import Model, Trend
 from vario.model.axes import mean_anisotropy
 from vario.model.trend import independent_terms
@@ -102,13 +102,17 @@ class Pool:
 
     def repeats(self) -> Flags:
         """The samples that only repeat an earlier one. They would pass for proof that there is no nugget."""
-        sets = earlier_neighbours(self.points, np.arange(len(self)), 4)
-        earlier = np.where(sets == NOBODY, 0, sets)[:, 1:]
-        distances = np.linalg.norm(self.points[earlier] - self.points[:, None], axis=2)
         _, which, counts = np.unique(self.values, return_inverse=True, return_counts=True)
-        reach = np.where(counts[which] <= max(RARE * len(self), 2), SAME_PLACE * np.median(self.gaps), 0.0)
-        same = (sets[:, 1:] != NOBODY) & (self.values[earlier] == self.values[:, None])
-        return np.asarray((same & (distances <= reach[:, None])).any(axis=1))
+        repeats = np.ones(len(self), dtype=bool)
+        repeats[np.unique(self._places * len(counts) + which, return_index=True)[1]] = False
+        rare = np.flatnonzero((counts[which] > 1) & (counts[which] <= max(RARE * len(self), 2)))
+        if len(rare):
+            closest = other_neighbours(self.points, rare, 3, self._places)[:, 1:]
+            closest = np.where(closest == NOBODY, rare[:, None], closest)
+            distances = np.linalg.norm(self.points[closest] - self.points[rare, None], axis=2)
+            alike = (which[closest] == which[rare, None]) & (distances <= SAME_PLACE * np.median(self.gaps))
+            repeats[rare] |= (alike & (closest < rare[:, None])).any(axis=1)
+        return repeats
 
     def merged(self) -> Self:
         """With one sample, of their mean value, for all those at one place."""
@@ -123,15 +127,9 @@ class Pool:
         axes, lengths = mean_anisotropy(model)
         return np.ascontiguousarray(self.points @ (axes.T / lengths))
 
-    def sets(self, model: Model | None, size: int, most: int) -> Sets:
-        """At most `most` targets, with the earlier samples nearest in the model's anisotropy.
-
-        Early targets have far neighbours and late ones near, so a choice among them is denser at the start.
-        """
-        count = min(most, len(self))
-        skipped = (len(self) - count) * np.linspace(0, 1, count) ** 2
-        targets = np.arange(count) + skipped.astype(np.int64)
-        return earlier_neighbours(self.reduced(model), targets, min(size, len(self)))
+    def blocks(self, model: Model | None, layout: Layout) -> Blocks:
+        """With the neighbours that are nearest in the model's anisotropy."""
+        return blocks(self.reduced(model), layout)
 
     @cached_property
     def drift(self) -> Callable[[int], Drift]:

@@ -9,21 +9,12 @@ from vario.base.arrays import ArrayLike, Floats
 from vario.base.text import Section, brief, joined
 from vario.engine.models import ModelRecord
 from vario.fitting.likelihood.blunders import Blunder
-from vario.fitting.likelihood.intervals import CENTILES, TURNS, Interval
+from vario.fitting.likelihood.finals import Candidate
+from vario.fitting.likelihood.intervals import CENTILES, RANGES, TURNS, Interval, range_label
 from vario.fitting.single import Fit
 from vario.model import Model, model_of, model_sections
 
 _SHOWN_CANDIDATES, _SHOWN_BLUNDERS = 6, 200
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A kind of model that was tried. Its `score` is the log of its odds against the one chosen, so 0 or less."""
-
-    description: str
-    log_likelihood: float
-    parameters: int
-    score: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -75,7 +66,7 @@ def sample_fit_sections(result: SampleFit) -> list[Section]:
         ranks = [
             [one.description, one.parameters, round(one.score, 1)] for one in result.candidates[:_SHOWN_CANDIDATES]
         ]
-        note = f"The best of {len(result.candidates)}. A score of -3 is odds of 1 to 20 against the first."
+        note = "A score of -3 is odds of 1 to 20 against the first."
         sections.append(Section("Models compared", ["model", "parameters", "score"], ranks, [note]))
     return sections
 
@@ -87,11 +78,10 @@ def _interval_rows(result: SampleFit) -> list[list[object]]:
     for one in result.intervals:
         label, numbers = str(one.name), [one.value, one.low, one.high]
         if one.structure is not None:
-            round_ = len(set(structures[one.structure].ranges)) == 1
-            if (round_ and one.name in ("minor", "vertical")) or (shared and one.structure and one.name in TURNS):
+            if one.name in RANGES:
+                label = range_label(structures[one.structure], one.name) or ""
+            if not label or (shared and one.structure and one.name in TURNS):
                 continue
-            if one.name in ("major", "minor", "vertical"):
-                label = "range" if round_ else f"{one.name} range"
             if len(structures) > 1 and not (shared and one.name in TURNS):
                 label += f" {one.structure + 1}"
         rows.append([label, *(round(number, 1) if one.name in TURNS else number for number in numbers)])

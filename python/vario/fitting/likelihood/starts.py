@@ -13,8 +13,6 @@ _REACHES: dict[StructureType, Sequence[float]] = {
     "exponential": [1.0],
     "spherical": [0.2, 0.3, 0.4, 0.55, 0.75, 1.0],
     "gaussian": [0.05, 0.15, 0.4],
-    "cubic": [0.1, 0.2, 0.35, 0.6],
-    "stable": [0.3, 1.0],
     "matern": [0.2, 0.5],
     "sine_cardinal": np.geomspace(0.05, 4, 24).tolist(),
     "hole_effect": np.geomspace(0.02, 4, 50).tolist(),
@@ -40,7 +38,7 @@ def starts_from(exponential: ModelRecord, types: Sequence[StructureType]) -> lis
     if len(types) == 1:
         # The samples fix the slope at the origin best, so the contribution shrinks with the range of a rough type.
         rough = types[0] == "spherical"
-        parts = [_part(whole, min(reach / 0.55, 1.3) if rough else 1.0, reach) for reach in _REACHES[types[0]]]
+        parts = [_part(whole, min(reach / 0.55, 1.3) if rough else 1.0, reach) for reach in _reaches(types[0])]
         if types[0] in _WAVES:
             # A wave that is a little off fits very badly, unless a large nugget widens the peaks of the likelihood.
             nugget = exponential.nugget[0][0] + 0.6 * whole.contribution[0][0]
@@ -54,21 +52,58 @@ def starts_from(exponential: ModelRecord, types: Sequence[StructureType]) -> lis
     for at, name in enumerate(types):
         if name in _WAVES:
             others = starts[1].structures
-            waves = [_part(whole, 0.5, reach) for reach in _REACHES[name]]
+            waves = [_part(whole, 0.5, reach) for reach in _reaches(name)]
             starts += [replace(exponential, structures=[*others[:at], wave, *others[at + 1 :]]) for wave in waves]
     return starts
 
 
-def with_one_more(model: ModelRecord) -> list[ModelRecord]:
-    """The model with a structure added below, between and above its own, which are taken by increasing range."""
+def retyped(model: ModelRecord, types: Sequence[StructureType]) -> list[ModelRecord]:
+    """The model with spherical structures in place of exponential ones, or the other way round."""
+    powers = [
+        (new == "spherical") - (old.type == "spherical") for old, new in zip(model.structures, types, strict=True)
+    ]
+    return [
+        replace(
+            model,
+            structures=[_part(own, 1.0, reach**power) for own, power in zip(model.structures, powers, strict=True)],
+        )
+        for reach in _REACHES["spherical"][2:5]
+    ]
+
+
+def with_one_more(model: ModelRecord) -> dict[tuple[StructureType, ...], list[ModelRecord]]:
+    """By their types, models with a copy of a structure added below, between or above the model's own."""
     own = sorted(model.structures, key=lambda structure: math.prod(structure.ranges))
-    added = [(0, _part(own[0], 0.3, 0.25)), (1, _part(own[0], 0.3, 2.5)), (len(own), _part(own[-1], 0.3, 4.0))]
-    return [replace(model, structures=[*own[:at], structure, *own[at:]]) for at, structure in added]
+    starts: dict[tuple[StructureType, ...], list[ModelRecord]] = {}
+    for at, added in [
+        (0, _part(own[0], 0.3, 0.25)),
+        (1, _part(own[0], 0.3, 2.5)),
+        (len(own), _part(own[-1], 0.3, 4.0)),
+    ]:
+        structures = [*own[:at], added, *own[at:]]
+        starts.setdefault(tuple(one.type for one in structures), []).append(replace(model, structures=structures))
+    return starts
+
+
+def with_layers(model: ModelRecord, extent: float) -> list[ModelRecord]:
+    """Half of the longest structure given to one that reaches past the survey, except along its shortest axis."""
+    longest = max(model.structures, key=lambda structure: math.prod(structure.ranges))
+    halved = [_part(own, 0.5, 0.5) if own is longest else own for own in model.structures]
+    starts = []
+    for reach in (0.3, 0.6, 1.2):
+        across = min(longest.ranges)
+        ranges = [reach * own if own == across else max(own, 3 * extent) for own in longest.ranges]
+        starts.append(replace(model, structures=[*halved, replace(_part(longest, 0.6, 1.0), ranges=ranges)]))
+    return starts
 
 
 def rescaled(model: ModelRecord, factor: float) -> ModelRecord:
     """For values of `factor` times the variance."""
     return ModelRecord([[model.nugget[0][0] * factor]], [_part(own, factor, 1.0) for own in model.structures])
+
+
+def _reaches(name: StructureType) -> Sequence[float]:
+    return _REACHES.get(name, [0.1, 0.2, 0.35, 0.6, 1.0])
 
 
 def _part(structure: StructureRecord, share: float, reach: float) -> StructureRecord:

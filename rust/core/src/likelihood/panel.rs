@@ -5,29 +5,26 @@ use crate::simd::{Lanes, Vector};
 /// Rows are worked on four at a time, so that four sums are under way while each waits for its last step.
 pub(super) const ROWS: usize = 4;
 
+pub(super) type Four<S> = [Vector<S>; ROWS];
+
 /// Four rows of a matrix, column by column.
-pub(super) type Panel<S> = Vec<[Vector<S>; ROWS]>;
+pub(super) type Panel<S> = Vec<Four<S>>;
 
 impl<S: Lanes> Vector<S> {
     #[inline(always)]
-    pub(super) fn lanes(&self) -> &[f64] {
+    pub(super) fn numbers(&self) -> &[f64] {
         bytemuck::cast_slice(std::slice::from_ref(&self.1))
     }
 
     #[inline(always)]
-    pub(super) fn lanes_mut(&mut self) -> &mut [f64] {
+    pub(super) fn numbers_mut(&mut self) -> &mut [f64] {
         bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1))
     }
 }
 
 /// The dot products of the four `rows` with one `row` of `others`, over the columns that both have.
 #[inline(always)]
-pub(super) fn dots<S: Lanes>(
-    zero: Vector<S>,
-    rows: &[[Vector<S>; ROWS]],
-    others: &[[Vector<S>; ROWS]],
-    row: usize,
-) -> [Vector<S>; ROWS] {
+pub(super) fn dots<S: Lanes>(zero: Vector<S>, rows: &[Four<S>], others: &[Four<S>], row: usize) -> Four<S> {
     let mut sums = [zero; ROWS];
     for (column, other) in rows.iter().zip(others) {
         for r in 0..ROWS {
@@ -75,25 +72,59 @@ impl<S: Lanes> Triangle<S> {
         substitute(&self.panels, &self.reciprocals, rows);
     }
 
-    /// The last row of the inverse of `L`: it turns values into the last one's standardised kriging error.
+    /// Replaces each of four rows `b` with the solution of `L' x = b`.
     #[inline(always)]
-    pub fn last_of_inverse(&self, weights: &mut [Vector<S>]) {
-        let one = weights[0].like(1.0);
-        weights.fill(one.like(0.0));
-        weights[weights.len() - 1] = one;
-        for row in (0..weights.len()).rev() {
-            let weight = weights[row] * self.reciprocals[row];
-            weights[row] = weight;
-            for (earlier, entry) in weights[..row].iter_mut().zip(&self.panels[row / ROWS]) {
-                *earlier = *earlier - weight * entry[row % ROWS];
+    pub fn unwhiten(&self, rows: &mut Panel<S>) {
+        let zero = self.reciprocals[0].like(0.0);
+        for (number, panel) in self.panels.iter().enumerate().rev() {
+            let (earlier, own) = rows.split_at_mut(number * ROWS);
+            let mut negated = [[zero; ROWS]; ROWS];
+            for at in (0..ROWS).rev() {
+                for r in 0..ROWS {
+                    for later in at + 1..ROWS {
+                        own[at][r] = negated[later][r].mul_add(panel[earlier.len() + at][later], own[at][r]);
+                    }
+                    own[at][r] = own[at][r] * self.reciprocals[earlier.len() + at];
+                    negated[at][r] = zero - own[at][r];
+                }
             }
+            add_products(earlier, panel, &negated);
+        }
+    }
+}
+
+/// Adds to each of the `sums` its own of the `rows`, times the four-by-four matrix `factors`.
+#[inline(always)]
+pub(super) fn add_products<S: Lanes>(sums: &mut [Four<S>], rows: &[Four<S>], factors: &[Four<S>; ROWS]) {
+    if S::REGISTERS > ROWS * ROWS {
+        return add_some_products::<S, ROWS>(sums, rows, factors, 0);
+    }
+    // Half of the factors at a time stay in registers.
+    add_some_products::<S, 2>(sums, rows, factors, 0);
+    add_some_products::<S, 2>(sums, rows, factors, 2);
+}
+
+#[inline(always)]
+fn add_some_products<S: Lanes, const COUNT: usize>(
+    sums: &mut [Four<S>],
+    rows: &[Four<S>],
+    &factors: &[Four<S>; ROWS],
+    first: usize,
+) {
+    for (sums, &row) in sums.iter_mut().zip(rows) {
+        for r in first..first + COUNT {
+            let mut sum = sums[r];
+            for term in 0..ROWS {
+                sum = row[term].mul_add(factors[term][r], sum);
+            }
+            sums[r] = sum;
         }
     }
 }
 
 /// Forward substitution through the rows of `factor`.
 #[inline(always)]
-fn substitute<S: Lanes>(factor: &[Panel<S>], reciprocals: &[Vector<S>], rows: &mut [[Vector<S>; ROWS]]) {
+fn substitute<S: Lanes>(factor: &[Panel<S>], reciprocals: &[Vector<S>], rows: &mut [Four<S>]) {
     let zero = reciprocals[0].like(0.0);
     for (number, panel) in factor.iter().enumerate() {
         // Two columns at a time share the loads of `rows`.

@@ -117,6 +117,15 @@ impl<'a> Parameters<'a> {
         scaled(if wanted == self.problem.sill().min { high } else { low })
     }
 
+    /// With the nugget and all contributions times a factor; None if a limit is in the way.
+    pub fn scaled(&self, x: &DVector<f64>, factor: f64) -> Option<DVector<f64>> {
+        let mut scaled = x.clone();
+        scaled.rows_mut(0, self.coefficients.len()).add_scalar_mut(factor.ln());
+        let others_are_zero =
+            (0..self.terms.len()).all(|term| self.coefficients.contains(&term) || self.terms[term].max == 0.0);
+        (others_are_zero && self.admit(scaled.clone()) == scaled).then_some(scaled)
+    }
+
     /// Allowed vectors near a model. Under limits, it matters which of its axes is called the major one.
     pub fn near(&self, model: &Model) -> Vec<DVector<f64>> {
         let contributions = model.structures.iter().map(|structure| structure.contribution[0][0]);

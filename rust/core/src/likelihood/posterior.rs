@@ -4,9 +4,10 @@ use nalgebra::{DMatrix, DVector};
 
 use super::Problem;
 use super::anisotropy::LogEllipsoid;
+use super::covariance::kernel_parameters;
 use super::evaluation::{Evaluation, Likelihood};
 use super::parameters::Parameters;
-use super::system::side_parameters;
+use super::pass::Derivatives;
 use crate::Result;
 
 /// The median, as a share of the variance, and the standard deviation of the log. Nuggets span many more decades.
@@ -34,32 +35,45 @@ pub(super) struct Local {
     /// The likelihood's share of the expected curvature, and the priors'.
     pub information: DMatrix<f64>,
     pub prior_precision: DMatrix<f64>,
-    pub scatter: DMatrix<f64>,
     pub evaluation: Evaluation,
 }
 
 impl Posterior<'_> {
-    pub fn value(&self, x: &DVector<f64>) -> Result<f64> {
-        let evaluation = self.likelihood.evaluate(&self.parameters.model(x.as_slice()), false)?;
-        Ok(evaluation.map_or(f64::NEG_INFINITY, |evaluation| self.total(&evaluation, x)))
+    /// None if the model is too nearly singular.
+    pub fn value(&self, x: &DVector<f64>) -> Result<Option<(f64, Evaluation)>> {
+        let evaluation = self.likelihood.evaluate(&self.parameters.model(x.as_slice()), None)?;
+        Ok(evaluation.map(|evaluation| (self.total(&evaluation, x), evaluation)))
     }
 
-    pub fn about(&self, x: DVector<f64>) -> Result<Option<Local>> {
-        let Some(evaluation) = self.likelihood.evaluate(&self.parameters.model(x.as_slice()), true)? else {
+    /// With the trend of a `nearby` evaluation, and about so many `probes` of the information in all.
+    pub fn about(&self, x: DVector<f64>, nearby: &Evaluation, probes: usize) -> Result<Option<Local>> {
+        let sets = self.likelihood.sets;
+        let derivatives =
+            Derivatives { residuals: &nearby.residuals, probes: probes.div_ceil(sets.len()).min(sets.targets) };
+        let Some(evaluation) = self.likelihood.evaluate(&self.parameters.model(x.as_slice()), Some(derivatives))?
+        else {
             return Ok(None);
         };
-        let sides = self.jacobian(&x, |x| side_parameters(&self.parameters.model(x), self.likelihood.samples).into());
+        let kernel =
+            self.jacobian(&x, |x| kernel_parameters(&self.parameters.model(x), self.likelihood.samples).into());
         let deviates = self.jacobian(&x, |x| self.deviates(x));
         let dispersion = self.problem.dispersion;
         Ok(Some(Local {
             value: self.total(&evaluation, &x),
-            gradient: sides.tr_mul(&evaluation.gradient) / dispersion - deviates.tr_mul(&self.deviates(x.as_slice())),
-            information: sides.tr_mul(&evaluation.information) * &sides / dispersion,
+            gradient: kernel.tr_mul(&evaluation.gradient) / dispersion - deviates.tr_mul(&self.deviates(x.as_slice())),
+            information: kernel.tr_mul(&evaluation.information) * &kernel / dispersion,
             prior_precision: deviates.tr_mul(&deviates),
-            scatter: sides.tr_mul(&evaluation.scatter) * &sides / dispersion,
             evaluation,
             x,
         }))
+    }
+
+    /// The value and the parameters with the likeliest common factor on all coefficients, if the limits allow it.
+    pub fn rescaled(&self, x: &DVector<f64>, evaluation: &Evaluation) -> Option<(f64, DVector<f64>)> {
+        let (mean_square, targets) = (evaluation.mean_square, evaluation.targets);
+        let scaled = self.parameters.scaled(x, mean_square)?;
+        let gain = 0.5 * targets * (mean_square - 1.0 - mean_square.ln());
+        Some((self.total(evaluation, &scaled) + gain / self.problem.dispersion, scaled))
     }
 
     fn total(&self, evaluation: &Evaluation, x: &DVector<f64>) -> f64 {
@@ -74,9 +88,14 @@ impl Posterior<'_> {
             let (median, spread) = if term == 0 { NUGGET } else { CONTRIBUTION };
             deviates.push((log - (median * prior.variance).ln()) / spread);
         }
-        let logs: Vec<_> =
-            model.structures.iter().map(|s| LogEllipsoid::of(s.ranges, s.angles, allowed.planar)).collect();
-        deviates.extend(logs.iter().map(|log| (log.size - prior.range.ln()) / SIZE));
+        let mut logs = Vec::new();
+        for structure in &model.structures {
+            let log = LogEllipsoid::of(structure.ranges, structure.angles, allowed.planar);
+            // A zonal structure has no ellipsoid to compare, and its one range may be far below the others' mean.
+            let zonal = structure.ranges.contains(&f64::INFINITY);
+            deviates.push((log.size - prior.range.ln()) / if zonal { 2.0 * SIZE } else { SIZE });
+            logs.extend((!zonal).then_some(log));
+        }
         deviates.extend(model.structures.iter().filter_map(|s| s.exponent).map(|exponent| exponent.ln() / EXPONENT));
         for (component, mean) in LogEllipsoid::mean_components(&logs).into_iter().enumerate() {
             deviates.push(mean / prior.anisotropy);

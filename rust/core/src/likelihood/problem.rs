@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 
 use super::Anisotropy;
-use super::pass::validate_model;
 use crate::Result;
 use crate::error::require;
 use crate::fit::{Constraints, GeometryLimits, Limit};
@@ -39,6 +38,8 @@ pub struct Problem {
     pub dispersion: f64,
     /// The search ends when a step promises less gain in log-likelihood than this.
     pub tolerance: f64,
+    /// The search is given up once it is out of reach of this [`Solution::evidence`].
+    pub wanted: Option<f64>,
     /// How many [`Solution::draws`] to make.
     pub draws: usize,
     pub seed: u64,
@@ -55,13 +56,20 @@ pub struct Solution {
     pub evidence: f64,
     /// How many parameters of the model were free.
     pub parameters: usize,
-    /// How many times more the samples' gradients scatter than Gaussian ones would. Heavy tails and a variance that
+    /// How many times more the squared kriging errors scatter than Gaussian ones. Heavy tails and a variance that
     /// changes from place to place raise it, and leave the samples worth that many times fewer.
     pub dispersion: f64,
     pub passes: usize,
     pub converged: bool,
     /// Models drawn from the Gaussian approximation to the posterior, within the limits.
     pub draws: Vec<Model>,
+}
+
+pub(super) fn validate_model(model: &Model) -> Result<()> {
+    model.validate()?;
+    require(model.nugget.len() == 1, "the number of variables", model.nugget.len(), "give one")?;
+    let bounded = model.structures.iter().all(|structure| structure.shape.has_sill());
+    require(bounded, "a structure", "without a sill", "the likelihood needs one")
 }
 
 impl Problem {

@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::evaluation::Likelihood;
+use super::evaluation::{Evaluation, Likelihood};
 use super::parameters::Parameters;
 use super::posterior::{Local, Posterior};
 use super::{Problem, Samples, Sets, Solution};
@@ -19,22 +19,30 @@ const MOST_PASSES: usize = 80;
 const LONGEST_STEP: f64 = 2.0;
 /// A step must be this short before the search gives up on it.
 const SHORTEST_STEP: f64 = 1e-4;
+/// The gradient's turns over so many of the last steps correct the curvature, but not over a step longer than this.
+const SECANTS: usize = 3;
+const LONGEST_SECANT: f64 = 0.6;
 /// The curvature of a parameter that nothing determines, such as the azimuth of a circle.
 const LEAST_CURVATURE: f64 = 1e-3;
 /// How many times stiffer than all else a constraint is made, to hold it in a step.
 const RIGID: f64 = 1e6;
+/// Probes of the information in a pass: enough to steer by, and enough for intervals good to a few per cent.
+const STEERING_PROBES: usize = 64;
+const FINAL_PROBES: usize = 1024;
+/// How many times the foreseen gain a climb may still make.
+const OPTIMISM: f64 = 4.0;
 
 /// Solves each problem on the same samples and sets.
 ///
 /// ```
 /// use vario_core::fit::{Constraints, GeometryLimits, Limit, SillLimits};
-/// use vario_core::likelihood::{Prior, Problem, Samples, Sets, earlier_neighbours, maximise};
+/// use vario_core::likelihood::{Prior, Problem, Samples, Sets, blocks, maximise};
 /// use vario_core::{Control, SimdLevel, model::Model};
 ///
 /// let points: Vec<_> = (0..100).map(|i| [f64::from(i), 0.0, 0.0]).collect();
 /// let rows: Vec<f64> = (0..100).flat_map(|i| [if i % 2 == 0 { 7.0 } else { 3.0 }, 1.0]).collect();
-/// let (targets, control): (Vec<u32>, _) = ((0..100).collect(), Control::default());
-/// let sets = earlier_neighbours(&points, &targets, 8, &control)?;
+/// let control = Control::default();
+/// let sets = blocks(&points, 12, 4, 100, &control)?;
 /// let geometry = GeometryLimits { structures: vec![], shared_angles: true, planar: true, azimuth_is_held: false };
 /// let sills = vec![SillLimits { nugget: Limit::POSITIVE, contributions: vec![], sill: Limit::POSITIVE }];
 /// let pure_nugget = Problem {
@@ -44,10 +52,11 @@ const RIGID: f64 = 1e6;
 ///     starts: vec![Model { nugget: vec![vec![1.0]], structures: vec![] }],
 ///     dispersion: 1.0,
 ///     tolerance: 1e-6,
+///     wanted: None,
 ///     draws: 0,
 ///     seed: 0,
 /// };
-/// let (samples, sets) = (Samples::new(&points, &rows)?, Sets { rows: &sets, size: 8 });
+/// let (samples, sets) = (Samples::new(&points, &rows)?, Sets { rows: &sets, size: 12, targets: 4 });
 /// let solution = &maximise(&samples, sets, &[pure_nugget], SimdLevel::best(), &control)?[0];
 /// assert!((solution.coefficients[0] - 5.0).abs() < 1e-9 && (solution.model.nugget[0][0] - 4.0).abs() < 0.1);
 /// # Ok::<(), vario_core::Error>(())
@@ -78,13 +87,16 @@ fn singular() -> crate::Error {
 
 impl Posterior<'_> {
     fn best_start(&self) -> Result<Local> {
-        let mut starts: Vec<_> = self.problem.starts.iter().flat_map(|start| self.parameters.near(start)).collect();
-        let mut best = (f64::NEG_INFINITY, 0);
-        for (number, start) in starts.iter().enumerate().filter(|_| starts.len() > 1) {
-            let value = self.value(start)?;
-            best = if value > best.0 { (value, number) } else { best };
+        let mut best: Option<(f64, Evaluation, DVector<f64>)> = None;
+        for start in self.problem.starts.iter().flat_map(|start| self.parameters.near(start)) {
+            let Some((value, evaluation)) = self.value(&start)? else { continue };
+            let (value, start) = self.rescaled(&start, &evaluation).unwrap_or((value, start));
+            if best.as_ref().is_none_or(|best| value > best.0) {
+                best = Some((value, evaluation, start));
+            }
         }
-        self.about(starts.swap_remove(best.1))?.ok_or_else(singular)
+        let (_, evaluation, start) = best.ok_or_else(singular)?;
+        self.about(start, &evaluation, STEERING_PROBES)?.ok_or_else(singular)
     }
 
     fn climb(&self, mut local: Local) -> Result<Solution> {
@@ -92,7 +104,7 @@ impl Posterior<'_> {
         let mut secants: Vec<(DVector<f64>, DVector<f64>)> = Vec::new();
         let converged = loop {
             let mut curvature = curvature(&local.information, &local.prior_precision);
-            for (step, turn) in secants.iter().rev().take(3).rev() {
+            for (step, turn) in secants.iter().rev().take(SECANTS).rev() {
                 correct(&mut curvature, step, turn);
             }
             let step = self.step(&local, &curvature, reach).ok_or_else(singular)?;
@@ -101,18 +113,30 @@ impl Posterior<'_> {
             if promised < self.problem.tolerance || reach < SHORTEST_STEP || passes == MOST_PASSES {
                 break passes < MOST_PASSES;
             }
+            if self.hopeless(&local) {
+                break false;
+            }
             passes += 1;
-            let Some(trial) = self.about(self.parameters.admit(&local.x + &step))? else {
+            let Some(trial) =
+                self.about(self.parameters.admit(&local.x + &step), &local.evaluation, STEERING_PROBES)?
+            else {
                 reach = 0.25 * step.norm();
                 continue;
             };
             let gained = trial.value - local.value;
             reach = if gained < 0.1 * promised { 0.4 * step.norm() } else { LONGEST_STEP.min(2.0 * reach) };
-            secants.push((&trial.x - &local.x, &local.gradient - &trial.gradient));
+            if step.norm() < LONGEST_SECANT {
+                secants.push((&trial.x - &local.x, &local.gradient - &trial.gradient));
+            } else if gained > 0.0 {
+                secants.clear();
+            }
             if gained > 0.0 {
                 local = trial;
             }
         };
+        if self.problem.draws > 0 {
+            local = self.about(local.x.clone(), &local.evaluation, FINAL_PROBES)?.unwrap_or(local);
+        }
         self.solution(local, passes, converged).ok_or_else(singular)
     }
 
@@ -168,18 +192,34 @@ impl Posterior<'_> {
         }
     }
 
-    fn solution(&self, local: Local, passes: usize, converged: bool) -> Option<Solution> {
-        let (problem, count) = (self.problem, local.x.len());
+    /// Whether a fixed sill takes one of the parameters' freedom.
+    fn tied(&self) -> bool {
+        self.problem.sill().is_fixed() && !self.parameters.coefficients.is_empty()
+    }
+
+    /// Laplace's approximation: the evidence, and the factor of the posterior's precision.
+    fn laplace(&self, local: &Local) -> Option<(f64, Cholesky<f64, Dyn>)> {
         let mut prior = local.prior_precision.clone();
-        let tied = problem.sill().is_fixed() && !self.parameters.coefficients.is_empty();
-        if tied {
+        if self.tied() {
             let rise = self.rise(&local.x);
             prior += RIGID * (1.0 + local.information.trace()) * &rise * rise.transpose();
         }
         let posterior = curvature(&local.information, &prior).cholesky()?;
-        let prior = curvature(&DMatrix::zeros(count, count), &prior).cholesky()?;
-        let expected = posterior.solve(&local.information).trace();
+        let prior = curvature(&DMatrix::zeros(local.x.len(), local.x.len()), &prior).cholesky()?;
+        Some((local.value - 0.5 * (posterior.ln_determinant() - prior.ln_determinant()), posterior))
+    }
 
+    /// Whether several times the gain that the curvature foresees would still fall short of the evidence wanted.
+    fn hopeless(&self, local: &Local) -> bool {
+        let (Some(wanted), Some((evidence, precision))) = (self.problem.wanted, self.laplace(local)) else {
+            return false;
+        };
+        evidence + OPTIMISM * 0.5 * local.gradient.dot(&precision.solve(&local.gradient)) < wanted
+    }
+
+    fn solution(&self, local: Local, passes: usize, converged: bool) -> Option<Solution> {
+        let (problem, count) = (self.problem, local.x.len());
+        let (evidence, posterior) = self.laplace(&local)?;
         let mut random = generator(problem.seed, 0);
         let mut normal = || (-2.0 * (1.0 - random.random::<f64>()).ln()).sqrt() * (TAU * random.random::<f64>()).cos();
         let (mut draws, mut departure) = (Vec::new(), DVector::zeros(count));
@@ -195,9 +235,9 @@ impl Posterior<'_> {
             model: self.parameters.model(local.x.as_slice()),
             coefficients: local.evaluation.coefficients.as_slice().to_vec(),
             log_likelihood: local.evaluation.plain,
-            evidence: local.value - 0.5 * (posterior.ln_determinant() - prior.ln_determinant()),
-            parameters: count - usize::from(tied),
-            dispersion: if expected > 0.0 { posterior.solve(&local.scatter).trace() / expected } else { 1.0 },
+            evidence,
+            parameters: count - usize::from(self.tied()),
+            dispersion: if local.evaluation.dispersion.is_finite() { local.evaluation.dispersion } else { 1.0 },
             passes,
             converged,
             draws,

@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::evaluation::Likelihood;
 use super::parameters::Parameters;
-use super::posterior::Posterior;
+use super::posterior::{Local, Posterior};
 use super::*;
 use crate::fit::{Constraints, GeometryLimits, Limit, SillLimits, StructureLimits, generator};
 use crate::geometry::{Point, separation};
@@ -23,11 +23,12 @@ struct Survey {
     columns: Vec<f64>,
     rows: Vec<u32>,
     size: usize,
+    targets: usize,
     control: Control,
 }
 
 impl Survey {
-    fn new(count: usize, size: usize, planar: bool) -> Self {
+    fn new(count: usize, size: usize, targets: usize, planar: bool) -> Self {
         let (mut random, control) = (generator(7, 0), Control::default());
         let place = |_| [random.random(), random.random(), if planar { 0.0 } else { random.random() }];
         let mut points: Vec<Point> = (0..count).map(place).collect();
@@ -35,8 +36,8 @@ impl Survey {
         let row =
             |&[east, north, up]: &Point| [(5.0 * east + 3.0 * north).sin() + up + random.random::<f64>(), 1.0, east];
         let columns = points.iter().flat_map(row).collect();
-        let rows = earlier_neighbours(&points, &(0..count as u32).collect::<Vec<_>>(), size, &control).unwrap();
-        Self { points, columns, rows, size, control }
+        let rows = blocks(&points, size, targets, count, &control).unwrap();
+        Self { points, columns, rows, size, targets, control }
     }
 
     fn samples(&self) -> Samples<'_> {
@@ -44,7 +45,7 @@ impl Survey {
     }
 
     fn sets(&self) -> Sets<'_> {
-        Sets { rows: &self.rows, size: self.size }
+        Sets { rows: &self.rows, size: self.size, targets: self.targets }
     }
 
     fn likelihood<'a>(&'a self, samples: &'a Samples, simd: SimdLevel) -> Likelihood<'a> {
@@ -95,9 +96,16 @@ fn problem(start: &Model, planar: bool, anisotropy: Option<Anisotropy>, shared_a
         starts: vec![start.clone()],
         dispersion: 1.2,
         tolerance: 1e-4,
+        wanted: None,
         draws: 4,
         seed: 1,
     }
+}
+
+fn about(posterior: &Posterior, model: &Model, probes: usize) -> Local {
+    let x = posterior.parameters.near(model).remove(0);
+    let (_, evaluation) = posterior.value(&x).unwrap().unwrap();
+    posterior.about(x, &evaluation, probes).unwrap().unwrap()
 }
 
 fn each_case(check: impl Fn(Shape, bool)) {
@@ -110,7 +118,7 @@ fn each_case(check: impl Fn(Shape, bool)) {
 #[test]
 fn with_all_neighbours_the_likelihood_and_the_trend_are_exact() {
     each_case(|shape, planar| {
-        let (survey, model) = (Survey::new(41, 41, planar), nested(shape, planar));
+        let (survey, model) = (Survey::new(41, 47, 7, planar), nested(shape, planar));
         let data = DMatrix::from_row_slice(41, 3, &survey.columns);
         let (values, terms) = (data.column(0), data.columns(1, 2));
         let factor = survey.covariance(&model).cholesky().unwrap();
@@ -121,7 +129,7 @@ fn with_all_neighbours_the_likelihood_and_the_trend_are_exact() {
             * (41.0 * std::f64::consts::TAU.ln() + factor.ln_determinant() + residuals.dot(&factor.solve(&residuals)));
         let tolerance = if shape.has_exponent() { 1e-5 } else { 1e-8 };
         for simd in SimdLevel::available() {
-            let found = survey.likelihood(&survey.samples(), simd).evaluate(&model, false).unwrap().unwrap();
+            let found = survey.likelihood(&survey.samples(), simd).evaluate(&model, None).unwrap().unwrap();
             assert!((found.plain - exact).abs() < tolerance, "{shape:?} on {simd:?}: {} for {exact}", found.plain);
             assert!((found.coefficients - &trend).norm() < tolerance);
         }
@@ -131,7 +139,7 @@ fn with_all_neighbours_the_likelihood_and_the_trend_are_exact() {
 #[test]
 fn the_gradient_is_that_of_finite_differences() {
     each_case(|shape, planar| {
-        let (survey, start) = (Survey::new(70, 10, planar), nested(shape, planar));
+        let (survey, start) = (Survey::new(70, 14, 5, planar), nested(shape, planar));
         let samples = survey.samples();
         let free = (shape != Shape::HoleEffect).then_some(Anisotropy::Any);
         for (anisotropy, shared_angles) in [(None, true), (None, false), (free, true), (free, false)] {
@@ -139,11 +147,11 @@ fn the_gradient_is_that_of_finite_differences() {
             for simd in SimdLevel::available() {
                 let likelihood = survey.likelihood(&samples, simd);
                 let posterior = Posterior { problem, parameters: Parameters::new(problem), likelihood };
-                let local = posterior.about(posterior.parameters.near(&start).remove(0)).unwrap().unwrap();
+                let local = about(&posterior, &start, 1);
                 for (at, &slope) in local.gradient.iter().enumerate() {
                     let step = DVector::from_fn(local.x.len(), |other, _| if other == at { 1e-6 } else { 0.0 });
-                    let rise =
-                        posterior.value(&(&local.x + &step)).unwrap() - posterior.value(&(&local.x - step)).unwrap();
+                    let value = |x: DVector<f64>| posterior.value(&x).unwrap().unwrap().0;
+                    let rise = value(&local.x + &step) - value(&local.x - step);
                     assert!(
                         (rise / 2e-6 - slope).abs() < 1e-4 * (1.0 + slope.abs()),
                         "{shape:?} {at}: {slope} {}",
@@ -157,11 +165,11 @@ fn the_gradient_is_that_of_finite_differences() {
 
 #[test]
 fn with_all_neighbours_the_information_is_exact() {
-    let (survey, start) = (Survey::new(30, 30, false), nested(Shape::Exponential, false));
+    let (survey, start) = (Survey::new(30, 33, 8, false), nested(Shape::Exponential, false));
     let (samples, problem) = (survey.samples(), &problem(&start, false, None, true));
     let likelihood = survey.likelihood(&samples, SimdLevel::best());
     let posterior = Posterior { problem, parameters: Parameters::new(problem), likelihood };
-    let local = posterior.about(posterior.parameters.near(&start).remove(0)).unwrap().unwrap();
+    let local = about(&posterior, &start, usize::MAX);
     let factor = survey.covariance(&start).cholesky().unwrap();
     let relative_change = |at: usize| {
         let [below, above] = [-1e-6, 1e-6].map(|step| {
@@ -177,11 +185,36 @@ fn with_all_neighbours_the_information_is_exact() {
 }
 
 #[test]
+fn one_probe_to_a_set_gives_nearly_the_whole_information() {
+    let (survey, start) = (Survey::new(1500, 24, 8, false), nested(Shape::Exponential, false));
+    let (samples, problem) = (survey.samples(), &problem(&start, false, None, true));
+    let likelihood = survey.likelihood(&samples, SimdLevel::best());
+    let posterior = Posterior { problem, parameters: Parameters::new(problem), likelihood };
+    let [probed, exact] = [1, usize::MAX].map(|probes| about(&posterior, &start, probes).information);
+    let ratios = probed.diagonal().component_div(&exact.diagonal());
+    assert!(probed != exact && ratios.iter().all(|ratio| (0.8..1.25).contains(ratio)), "{ratios}");
+}
+
+#[test]
+fn a_hopeless_search_is_given_up_early() {
+    let survey = Survey::new(300, 16, 4, true);
+    let free = problem(&nested(Shape::Exponential, true), true, Some(Anisotropy::Any), true);
+    let solve = |wanted| {
+        let problems = [Problem { wanted, ..free.clone() }];
+        maximise(&survey.samples(), survey.sets(), &problems, SimdLevel::best(), &survey.control).unwrap().remove(0)
+    };
+    let whole = solve(None);
+    let (reachable, hopeless) = (solve(Some(whole.evidence - 3.0)), solve(Some(whole.evidence + 10.0)));
+    assert!(reachable.converged && reachable.evidence == whole.evidence);
+    assert!(!hopeless.converged && hopeless.passes < whole.passes);
+}
+
+#[test]
 fn kriging_errors_are_those_of_the_inverse_covariance() {
-    let (survey, model) = (Survey::new(23, 1, false), nested(Shape::Gaussian, false));
+    let (survey, model) = (Survey::new(23, 1, 1, false), nested(Shape::Gaussian, false));
     let (targets, groups): (Vec<u32>, Vec<i64>) = ((0..23).collect(), (0..23).collect());
     let rows = other_neighbours(&survey.points, &targets, 23, &groups, &survey.control).unwrap();
-    let sets = Sets { rows: &rows, size: 23 };
+    let sets = Sets { rows: &rows, size: 23, targets: 1 };
     let errors = kriging_errors(&survey.samples(), sets, &model, SimdLevel::best(), &survey.control).unwrap();
     let inverse = survey.covariance(&model).try_inverse().unwrap();
     let weighted = &inverse * DVector::from_fn(23, |row, _| survey.columns[3 * row]);
@@ -192,7 +225,7 @@ fn kriging_errors_are_those_of_the_inverse_covariance() {
 
 #[test]
 fn a_fit_has_the_same_bits_on_any_number_of_threads_and_can_be_cancelled() {
-    let survey = Survey::new(700, 12, false);
+    let survey = Survey::new(700, 16, 4, false);
     let problems = [problem(&nested(Shape::Exponential, false), false, Some(Anisotropy::Any), true)];
     let fit = || maximise(&survey.samples(), survey.sets(), &problems, SimdLevel::best(), &survey.control);
     let on = |threads| {
@@ -205,7 +238,7 @@ fn a_fit_has_the_same_bits_on_any_number_of_threads_and_can_be_cancelled() {
 
 #[test]
 fn a_bounded_sill_gives_the_best_model_on_its_limit() {
-    let (survey, start) = (Survey::new(200, 12, true), nested(Shape::Exponential, true));
+    let (survey, start) = (Survey::new(200, 16, 4, true), nested(Shape::Exponential, true));
     let with = |sill: Limit| {
         let mut problem = problem(&start, true, Some(Anisotropy::Any), true);
         problem.constraints.sills[0].sill = sill;

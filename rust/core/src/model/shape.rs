@@ -1,6 +1,7 @@
 //! The types of structure. All that the numerics know of a type is in this file.
 
 use std::f64::consts::PI;
+use std::ops::{Mul, Sub};
 
 use serde::{Deserialize, Serialize};
 
@@ -57,6 +58,10 @@ impl Shape {
         if self == Self::HoleEffect { 1 } else { 3 }
     }
 
+    pub fn has_sill(self) -> bool {
+        self != Self::Power
+    }
+
     /// Whether it swings about its sill.
     pub fn is_periodic(self) -> bool {
         matches!(self, Self::HoleEffect | Self::SineCardinal)
@@ -87,6 +92,52 @@ impl Shape {
     }
 }
 
+/// A number, or a vector of them: all that the elementary shapes need.
+pub(crate) trait Real: Copy + Sub<Output = Self> + Mul<Output = Self> {
+    /// `value`, as a number of this kind.
+    fn constant(self, value: f64) -> Self;
+    fn at_most_one(self) -> Self;
+    /// `exp(-3 x)`, for `x >= 0`.
+    fn decay(self) -> Self;
+}
+
+impl Real for f64 {
+    fn constant(self, value: f64) -> Self {
+        value
+    }
+
+    fn at_most_one(self) -> Self {
+        if self < 1.0 { self } else { 1.0 }
+    }
+
+    fn decay(self) -> Self {
+        (-3.0 * self).exp()
+    }
+}
+
+/// `1 - exp(-3 power)` and its derivative, given the `slope` of the power.
+#[inline(always)]
+fn saturating<T: Real>(power: T, slope: T) -> (T, T) {
+    let rest = power.decay();
+    (rest.constant(1.0) - rest, rest.constant(3.0) * slope * rest)
+}
+
+impl Shape {
+    /// The value at `r` and its derivative, for the shapes that can be computed on whole vectors.
+    #[inline(always)]
+    pub(crate) fn elementary<T: Real>(self, r: T) -> Option<(T, T)> {
+        Some(match self {
+            Self::Spherical => {
+                let r = r.at_most_one();
+                (r * (r.constant(1.5) - r.constant(0.5) * r * r), r.constant(1.5) * (r.constant(1.0) - r * r))
+            }
+            Self::Exponential => saturating(r, r.constant(1.0)),
+            Self::Gaussian => saturating(r * r, r.constant(2.0) * r),
+            _ => return None,
+        })
+    }
+}
+
 /// A shape with its exponent, ready to evaluate.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Profile {
@@ -106,17 +157,8 @@ impl Profile {
         if r == 0.0 {
             return (0.0, 0.0);
         }
-        let decay = |power: f64, slope: f64| {
-            let rest = (-3.0 * power).exp();
-            (1.0 - rest, 3.0 * slope * rest)
-        };
         match self.shape {
-            Shape::Spherical => {
-                let r = if r < 1.0 { r } else { 1.0 };
-                (r * (1.5 - 0.5 * r * r), 1.5 * (1.0 - r * r))
-            }
-            Shape::Exponential => decay(r, 1.0),
-            Shape::Gaussian => decay(r * r, 2.0 * r),
+            Shape::Spherical | Shape::Exponential | Shape::Gaussian => self.shape.elementary(r).unwrap_or_default(),
             Shape::Cubic => {
                 let r = r.min(1.0);
                 let s = r * r;
@@ -136,7 +178,7 @@ impl Profile {
             }
             Shape::Stable => {
                 let power = r.powf(self.exponent);
-                decay(power, self.exponent * power / r)
+                saturating(power, self.exponent * power / r)
             }
             Shape::Matern => self.matern.map_or((0.0, 0.0), |matern| matern.at(r)),
         }

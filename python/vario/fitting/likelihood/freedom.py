@@ -3,24 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from vario.base.text import listed
 from vario.engine.constraints import Constraints, Limit
 from vario.engine.likelihood import Anisotropy, Prior, Problem
-from vario.engine.models import ModelRecord
+from vario.engine.models import SHAPES, ModelRecord
 from vario.fitting.constraints import ANY_RANGE, sample_constraints
-from vario.fitting.likelihood.inputs import allowed_types
+from vario.fitting.likelihood.inputs import allowed_types, is_limited, orients
+from vario.fitting.likelihood.kinds import Kind, Nesting
 from vario.fitting.likelihood.pool import Pool
 from vario.fitting.options import FitOptions, StructureOptions, seed_of
 from vario.model import StructureType
-
-Nesting = Literal["proportional", "coaxial", "independent"]
-"""Nested structures are multiples of one ellipsoid; or share only its axes; or share nothing."""
-
-GSLIB_TYPES = frozenset({"spherical", "exponential", "gaussian", "hole_effect"})
 
 SHORTEST_RANGE = 0.25
 """As a share of the short distances between samples. A shorter structure is a nugget to them."""
@@ -31,59 +25,12 @@ LIKELY_RANGE = 1 / 3
 ANISOTROPY_SPREAD = {2: 0.7, 3: 1.0}
 """The prior's width, by dimension: ratios of up to 3 are usual in plan, and of 10 across beds and veins."""
 
-# The evidence already charges for each parameter. These prices, in its units, add a taste for what is plain and safe.
-STRUCTURE_PRICE = 0.7
-GAUSSIAN_PRICE = 1.5
-OTHER_TYPE_PRICE = 3.0
-TREND_PRICE = 1.5
-ANISOTROPY_PRICES = {"none": 0.0, "vertical": 0.0, "level": 0.0, "any": 0.0}
-NESTING_PRICES = {"coaxial": 0.5, "independent": 1.5}
-SLIGHT_GAIN, CLEAR_GAIN = 0.0005, 0.005
-"""For each sample: kriging variances lower by 0.1 % and by 1 %. Enough samples find evidence for any trifle."""
-
 _HELD: dict[Anisotropy, FitOptions] = {
     "none": {"isotropic": True},
     "vertical": {"dip": 0.0, "tilt": 0.0, "minor_ratio": 1.0},
     "level": {"dip": 0.0, "tilt": 0.0},
     "any": {},
 }
-_ORIENTING = ("minor_ratio", "vertical_ratio", "azimuth", "dip", "tilt")
-_ORIENTING_ONE = ("minor_ratio", "vertical_ratio", "ranges", "angles")
-_ANISOTROPY_WORDS = {"none": "isotropic", "vertical": "round in plan", "level": "level axes", "any": "anisotropic"}
-_NESTING_WORDS = {"proportional": "", "coaxial": "ratios of their own", "independent": "axes of their own"}
-
-
-@dataclass(frozen=True)
-class Kind:
-    """All about a model but its numbers."""
-
-    types: tuple[StructureType, ...]
-    anisotropy: Anisotropy
-    order: int
-    """Of the trend."""
-    nesting: Nesting = "proportional"
-
-    @property
-    def suits_gslib(self) -> bool:
-        return GSLIB_TYPES.issuperset(self.types)
-
-    def price(self, targets: int) -> float:
-        """How much more evidence than the plainest model this kind needs, if the likelihood has so many terms."""
-        needless = [name for name in self.types if name not in GSLIB_TYPES]
-        return (
-            STRUCTURE_PRICE * len(self.types)
-            + SLIGHT_GAIN * targets * max(len(self.types) - 2, 0)
-            + GAUSSIAN_PRICE * self.types.count("gaussian")
-            + (max(OTHER_TYPE_PRICE, CLEAR_GAIN * targets) if needless else 0.0)
-            + TREND_PRICE * self.order
-            + (ANISOTROPY_PRICES[self.anisotropy] if self.types else 0.0)
-            + (NESTING_PRICES[self.nesting] + SLIGHT_GAIN * targets if self.nesting != "proportional" else 0.0)
-        )
-
-    def __str__(self) -> str:
-        geometry = [_ANISOTROPY_WORDS[self.anisotropy], _NESTING_WORDS[self.nesting]] if self.types else []
-        trend = ("", "linear trend", "quadratic trend")[self.order]
-        return ", ".join(filter(None, [listed(self.types, 7) or "pure nugget", *geometry, trend]))
 
 
 @dataclass(frozen=True)
@@ -120,9 +67,8 @@ class Freedom:
     @cached_property
     def oriented(self) -> bool:
         """Whether the user has said anything of the ellipsoid's shape or axes."""
-        said = [self.options.get(key) for key in _ORIENTING]
-        said += [structure.get(key) for structure in self.structures or () for key in _ORIENTING_ONE]
-        return any(map(_limits, said)) or any("hole_effect" in names for names in self.types)
+        along_one_axis = any(SHAPES[name].dimensions == 1 for names in self.types for name in names)
+        return along_one_axis or orients(self.options, self.structures)
 
     @property
     def anisotropies(self) -> list[Anisotropy]:
@@ -155,12 +101,12 @@ class Freedom:
         )
         anisotropy = None if self._limited or kind.nesting == "coaxial" else kind.anisotropy
         constraints = self.constraints(kind)
-        return Problem(constraints, anisotropy, prior, starts, dispersion, tolerance, 0, seed_of(self.options))
+        return Problem(constraints, anisotropy, prior, starts, dispersion, tolerance, None, 0, seed_of(self.options))
 
     @cached_property
     def _limited(self) -> bool:
         """Whether the search must go by ranges and angles, to keep their limits."""
-        return self.oriented or _limits(self.options.get("range"))
+        return self.oriented or is_limited(self.options.get("range"))
 
     def promised(self, kind: Kind) -> Constraints:
         """A free ellipsoid keeps the default limits with its mean range only."""
@@ -180,10 +126,3 @@ class Freedom:
             dimension=self.pool.dimension,
             ranges=ranges or self.ranges,
         )
-
-
-def _limits(given: object) -> bool:
-    """Whether an option, or any in a list, limits its parameter."""
-    if isinstance(given, list | tuple):
-        return any(map(_limits, given))
-    return given is not None and given != "free"
