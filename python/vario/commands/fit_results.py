@@ -8,8 +8,9 @@ from vario.base.text import listed
 from vario.commands.against_points import AGAINST_POINTS
 from vario.commands.job import Job
 from vario.commands.model_files import model_files
-from vario.fitting.indicators import IndicatorFit, indicator_section, parameters_of
+from vario.fitting.indicators import IndicatorFit, indicator_section
 from vario.fitting.likelihood import SampleFit, sample_fit_sections
+from vario.fitting.parameters import parameters_of
 from vario.fitting.single import Fit, fit_sections
 from vario.formats.output import csv_text
 from vario.model import TRANSFORMED

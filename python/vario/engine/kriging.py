@@ -1,11 +1,12 @@
 """Kriging each sample from the others."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from vario import _core
 from vario.base.arrays import Flags, Floats, Integers
 from vario.base.runtime import runner
+from vario.engine.models import ModelRecord
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,6 @@ class Kriged:
     stable: Flags
 
 
-def krige_left_out(
-    samples: KrigingSamples, targets: Integers, model: Mapping[str, object], plan: KrigingPlan
-) -> Kriged:
-    rows = _core.cross_validate(runner("Cross-validation"), samples, targets.tolist(), model, asdict(plan))
+def krige_left_out(samples: KrigingSamples, targets: Integers, model: ModelRecord, plan: KrigingPlan) -> Kriged:
+    rows = _core.cross_validate(runner("Cross-validation"), samples, targets.tolist(), model, plan)
     return Kriged(estimate=rows[:, 0], variance=rows[:, 1], stable=rows[:, 2] == 1)

@@ -10,6 +10,7 @@ from vario.base.arrays import Floats
 from vario.base.errors import InputError
 from vario.base.text import listed
 from vario.engine.geometry import principal_axes
+from vario.engine.models import matern_scale
 from vario.model import Model, Structure, provenance_of
 from vario.model.ellipsoids import shared_axes
 
@@ -108,18 +109,6 @@ def scale_factor(structure: Structure) -> float:
     """From a practical range to the `a` of the textbook form, such as 1 - exp(-h / a) or 1 - cos(2 pi h / a)."""
     exponent = structure.exponent or 1.0
     if structure.type == "matern":
-        return 1 / _matern_reach(exponent)
+        return 1 / matern_scale(exponent)
     usual = {"exponential": 1 / 3, "gaussian": 3**-0.5, "sine_cardinal": 1 / math.pi, "hole_effect": 2.0}
     return float(3 ** (-1 / exponent)) if structure.type == "stable" else usual.get(structure.type, 1.0)
-
-
-def _matern_reach(order: float) -> float:
-    """Where 2 (x/2)^v K_v(x) / Gamma(v) falls to exp(-3), by bisection."""
-    # K_v is the integral of exp(-x cosh t) cosh(v t), on which the trapezoid rule is exact to rounding.
-    steps = np.linspace(-12, 12, 961)
-    low, high = 0.1, 30.0
-    for _ in range(60):
-        x = (low + high) / 2
-        bessel = 0.5 * (steps[1] - steps[0]) * np.exp(order * steps - x * np.cosh(steps)).sum()
-        low, high = (x, high) if 2 * (x / 2) ** order * bessel / math.gamma(order) > math.exp(-3) else (low, x)
-    return low

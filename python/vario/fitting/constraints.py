@@ -120,7 +120,8 @@ def _with_power_pinned(limits: StructureLimits, own: GivenStructure, coverage: C
     unit_range = own.free_contributions and set(limits.ranges) <= {FREE, INFINITE}
     ranges = list(limits.ranges)
     first = next(axis for axis in range(3) if ranges[axis] != INFINITE)
-    ranges[first] = fixed(ranges[first].nearest(coverage.longest if unit_range else 1.0))
+    allowed = _within_ratios(ranges[0], limits, FREE) if first == 0 else ranges[first]
+    ranges[first] = fixed(allowed.nearest(coverage.longest if unit_range else 1.0))
     return replace(limits, ranges=ranges, unit_range=unit_range)
 
 

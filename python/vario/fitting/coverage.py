@@ -116,7 +116,9 @@ def curve_coverage(weighted: Sequence[Weighted]) -> Coverage:
         raise InputError("no point has a weight above 0; check the preferences and `min_pairs`")
     along = {angles: unit_vector(*angles) for angles in {(w.curve.azimuth, w.curve.dip) for w in used}}
     lines: list[Floats] = []
-    level, steep, longest = [], [], 0.0
+    level: list[float] = []
+    steep: list[float] = []
+    longest = 0.0
     for w in used:
         line, distances = along[w.curve.azimuth, w.curve.dip], w.curve.distance[w.weights > 0]
         (steep if abs(line[2]) > _STEEP else level).append(float(distances.min()))

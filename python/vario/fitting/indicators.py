@@ -11,7 +11,6 @@ from vario.base.errors import InputError, warn
 from vario.base.results import Result
 from vario.base.runtime import running
 from vario.base.text import Section, brief, listed
-from vario.engine.models import ModelRecord
 from vario.fitting.coverage import curve_coverage
 from vario.fitting.findings import warnings_about
 from vario.fitting.options import FitOptions, StructureOptions, check_options
@@ -21,7 +20,7 @@ from vario.fitting.single import Fit, fit_of, fit_weighted
 from vario.fitting.smoothness import FEWEST_IN_ROW, UNSMOOTHED, SmoothnessWeights, along_row, smoothness_weights
 from vario.fitting.solver import Solved, Solver
 from vario.fitting.variograms import variogram_between
-from vario.model import ANGLES, AXES, CONVENTIONS, Model, marginal, model_of, record_of
+from vario.model import ANGLES, AXES, CONVENTIONS, Model, marginal, model_of
 from vario.variography.curves import Curve
 
 if TYPE_CHECKING:
@@ -30,7 +29,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossFit(Result):
-    """The model of one indicator cross variogram: `sign` times `model`. It is no licit model on its own."""
+    """The fit of one indicator cross variogram, which is `sign` times `model`. It is no licit model on its own.
+
+    Attributes
+    ----------
+    tail, head
+        The names of the two indicators.
+    sign
+        1, or -1 where the cross variogram is negative, as between categories.
+    model
+        The model of the cross variogram times its sign.
+
+    Examples
+    --------
+    >>> places, grades = np.arange(400), np.sin(np.arange(400) / 9)
+    >>> curves = vario.experimental(places, grades, thresholds=[-0.3, 0.3], cross=True, lag=2, lags=10)
+    >>> (cross,) = vario.fit_indicators(curves, structures=["spherical"]).cross
+    >>> cross.tail, cross.head, cross.sign
+    ('z <= -0.3', 'z <= 0.3', 1)
+    """
 
     tail: str
     head: str
@@ -40,10 +57,30 @@ class CrossFit(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class IndicatorFit(Result):
-    """A `Fit` per threshold or category, all with the same structures.
+    """The result of `fit_indicators`: a fit per threshold or category, all with the same types of structure.
 
-    `misfit` sums theirs, each in units of its own variance. `lmc` is the joint model if one was asked for;
-    otherwise `cross` holds the fits of any cross variograms.
+    Attributes
+    ----------
+    fits
+        A `Fit` for each indicator, by increasing threshold.
+    cutoffs
+        The threshold or category of each.
+    misfit
+        The sum of their misfits, each in units of its indicator's variance.
+    warnings
+        What the points do not determine, and what sits on a limit.
+    lmc
+        The joint fit of all direct and cross variograms, if it was asked for.
+    cross
+        Otherwise, a `CrossFit` for each cross variogram among the curves.
+
+    Examples
+    --------
+    >>> places, grades = np.arange(400), np.sin(np.arange(400) / 9)
+    >>> curves = vario.experimental(places, grades, thresholds=[-0.5, 0, 0.5], lag=2, lags=10)
+    >>> result = vario.fit_indicators(curves, structures=["spherical"])
+    >>> result.cutoffs, result.models[0].variables
+    ((-0.5, 0.0, 0.5), ('z <= -0.5',))
     """
 
     fits: tuple[Fit, ...]
@@ -55,6 +92,7 @@ class IndicatorFit(Result):
 
     @property
     def models(self) -> tuple[Model, ...]:
+        """The model of each indicator."""
         return tuple(one.model for one in self.fits)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -72,11 +110,28 @@ def fit_indicators(
     lmc: bool = False,
     **options: Unpack[FitOptions],
 ) -> IndicatorFit:
-    """Fits the direct curves of each indicator with the same structures. Options are those of `fit`.
+    """Fits the variograms of several indicators with the same structures, smoothly from one threshold to the next.
 
-    `smoothness` weighs the roughness of contributions and of log-ranges across thresholds: one number, or
-    `{"contributions": ..., "ranges": ...}`. Categories have no order and are not smoothed. With `lmc`, direct and
-    cross curves are fitted as one linear model of coregionalization instead.
+    Parameters
+    ----------
+    curves
+        The result of `experimental` with `thresholds`, `quantiles` or `categories`.
+    smoothness
+        The weight on the roughness of the parameters across thresholds; 1 by default, and 0 fits each alone. Give
+        `{"contributions": ..., "ranges": ...}` to weigh the shares of the sill and the ellipsoids apart. Categories
+        have no order and are not smoothed.
+    lmc
+        Fit direct and cross curves as one linear model of coregionalization, for cokriging, with no smoothing.
+    **options
+        Those of `fit`. Limits apply to every indicator.
+
+    Examples
+    --------
+    >>> places, grades = np.arange(400), np.sin(np.arange(400) / 9)
+    >>> curves = vario.experimental(places, grades, quantiles=[0.3, 0.5, 0.7], standardize=True, lag=2, lags=10)
+    >>> result = vario.fit_indicators(curves, structures=["spherical"], sill=1)
+    >>> [round(model.sill.item(), 6) for model in result.models]
+    [1.0, 1.0, 1.0]
     """
     check_options(options)
     weights, weighted = smoothness_weights(smoothness), weigh(curves, options)
@@ -178,21 +233,6 @@ def _fit_cross(
         ):
             results.append(CrossFit(tail, head, sign, model_of(solution.model, [f"{tail} with {head}"])))
     return tuple(results)
-
-
-def parameters_of(model: Model, sign: int = 1) -> dict[str, float]:
-    """A model of one variable as a row of a table."""
-    return record_parameters(record_of(model), sign)
-
-
-def record_parameters(model: ModelRecord, sign: int = 1) -> dict[str, float]:
-    row = {"nugget": sign * model.nugget[0][0]}
-    for number, structure in enumerate(model.structures, 1):
-        row[f"contribution_{number}"] = sign * structure.contribution[0][0]
-        row |= {f"range_{axis}_{number}": length for axis, length in zip(AXES, structure.ranges, strict=True)}
-        row |= {f"{name}_{number}": angle for name, angle in zip(ANGLES, structure.angles, strict=True)}
-        row |= {} if structure.exponent is None else {f"exponent_{number}": structure.exponent}
-    return row
 
 
 def indicator_section(result: IndicatorFit) -> Section:

@@ -29,10 +29,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result):
-    """A fitted model with its evidence.
+    """The result of `fit`: a model with its evidence.
 
-    `curves` are in variogram form. `weights` has an array per curve, 0 where a point was not fitted. `misfit` is the
-    weighted sum of squared differences. `warnings` name what the points do not determine and what sits on a limit.
+    Attributes
+    ----------
+    model
+        The fitted `Model`. It is licit, and keeps every limit that was given.
+    curves
+        The experimental curves, with covariances and correlograms turned into variograms.
+    weights
+        For each curve, the weight of each point; 0 where a point was not fitted.
+    misfit
+        The sum over all points of the weight times the squared difference from the model.
+    warnings
+        What the points do not determine, and what sits on a limit.
+
+    Examples
+    --------
+    >>> curve = vario.Curve(distance=[1, 2, 3, 4], value=[2, 2, 2, 2], pairs=[5, 50, 50, 50])
+    >>> result = vario.fit(curve, structures=0)
+    >>> result.model, (result.weights[0] > 0).tolist()
+    (Model(z: 2 nugget), [False, True, True, True])
     """
 
     model: Model
@@ -55,16 +72,24 @@ class Fit(Result):
 def fit(curves: Curve | Sequence[Curve], **options: Unpack[FitOptions]) -> Fit:
     """Fits a licit model to all curves at once, with no starting guess. Several variables make an LMC.
 
-    The options are the keys of `[model]` and `[fit]` in a config, with lists named in the plural. Each parameter is
-    a number (fixed), `(min, max)` (bounded) or left out (free). `structures` is a count, or a list of types or of
-    dicts such as `{"type": "spherical", "ranges": [(100, None), None, 20]}`; left out, the count is chosen too.
+    Parameters
+    ----------
+    curves
+        The result of `experimental`, `experimental_grid` or `load_curves`, or any `Curve` or list of them.
+    **options
+        The keys of `[model]` and `[fit]` in a config. A *parameter* below is a number, which fixes it; `(min, max)`,
+        with None for an open side, which bounds it; or left out, which leaves it free.
 
-    >>> from vario import Structure
-    >>> truth = Model(nugget=0.05, structures=[Structure("spherical", contribution=0.59, ranges=900)])
-    >>> distances = [100.0 * k for k in range(1, 16)]
-    >>> curve = Curve(distance=distances, value=truth.gamma([[d] for d in distances]), pairs=[99] * 15)
-    >>> fit(curve, isotropic=True).model
+    Examples
+    --------
+    >>> truth = vario.Model(nugget=0.05, structures=[vario.Structure("spherical", contribution=0.59, ranges=900)])
+    >>> distances = np.arange(100, 1600, 100)
+    >>> curve = vario.Curve(distance=distances, value=truth.gamma(distances[:, None]), pairs=[99] * 15)
+    >>> vario.fit(curve, isotropic=True).model
     Model(z: 0.05 nugget + 0.59 spherical(900, 900, 900; 0, 0, 0))
+    >>> short = {"type": "spherical", "ranges": [(None, 800)]}
+    >>> vario.fit(curve, structures=[short], nugget=0, sill=0.64, isotropic=True).model
+    Model(z: 0 nugget + 0.64 spherical(800, 800, 800; 0, 0, 0))
     """
     check_options(options)
     return fit_weighted(weigh(curves, options), options)

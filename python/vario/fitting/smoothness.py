@@ -9,7 +9,7 @@ import numpy as np
 
 from vario.base.arrays import ArrayLike, Floats, as_floats
 from vario.base.errors import InputError, require_choice
-from vario.engine import fit as core_fit
+from vario.engine import fit as engine
 from vario.engine.fit import Smoothness
 
 FEWEST_IN_ROW = 3
@@ -78,9 +78,11 @@ def roughness(values: ArrayLike) -> float:
     values
         A parameter at each threshold in turn, or a table with a column for each parameter.
 
-    >>> roughness([1, 2, 3, 6])
+    Examples
+    --------
+    >>> vario.roughness([1, 2, 3, 6])
     1.0
     """
     array = np.atleast_1d(as_floats(values, "values"))
     columns = array.reshape(len(array), -1).T if array.size else ()
-    return float(sum(map(core_fit.roughness, columns)))
+    return float(sum(map(engine.roughness, columns)))

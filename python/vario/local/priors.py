@@ -20,15 +20,16 @@ _WIDEST_LEEWAY = 90.0
 
 
 class Prior(TypedDict, total=False):
-    """`angles` has a row per anchor of azimuth, dip and tilt, or fewer; a column of NaN gives no prior.
-
-    The other keys are limits relative to it: by default 20 degrees either way for the azimuth, and 0 for the others.
-    """
+    """Local angles, such as the strike and dip of the layers, which the fitted ones stay near."""
 
     angles: ArrayLike
+    """A row per anchor of azimuth, dip and tilt, or fewer, in degrees; a column of NaN gives no prior."""
     azimuth: Parameter
+    """Limits relative to the prior azimuth; by default 20 degrees either way."""
     dip: Parameter
+    """Limits relative to the prior dip; by default 0, which fixes the dip at the prior's."""
     tilt: Parameter
+    """Likewise for the tilt."""
 
 
 PriorLimits = Mapping[int, Floats]
@@ -92,6 +93,19 @@ def angles_at(
                 angles[axis] = _both(prior, wanted, f"the prior {ANGLES[axis]} at anchor {anchor + 1}")
         hard.append(angles)
     return hard, bounds
+
+
+def angles_of_prior(anchor: int, priors: PriorLimits, given: Given) -> dict[tuple[int, int], float]:
+    """The middle of what the prior and the model allow at one anchor, by structure and axis."""
+    angles = {}
+    for number, structure in enumerate(given.structures):
+        for axis, column in priors.items():
+            if not (wanted := structure.angles[axis] or FREE).fixed:
+                both = _both(
+                    Limit(*column[anchor].tolist()), wanted, f"the prior {ANGLES[axis]} at anchor {anchor + 1}"
+                )
+                angles[number, axis] = (both.min + both.max) / 2
+    return angles
 
 
 def _both(prior: Limit, wanted: Limit, what: str) -> Limit:

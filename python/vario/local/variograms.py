@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 
 from vario.base import upward
-from vario.base.arrays import ArrayLike, Floats, as_coordinates, as_floats, as_samples, in_space, positive, whole
+from vario.base.arrays import ArrayLike, Floats, as_floats, as_samples, positive, whole
 from vario.base.errors import InputError, require_choice
 from vario.base.results import Result
-from vario.base.runtime import runner, running
-from vario.engine import local as core_local
+from vario.base.runtime import running
+from vario.engine.local import Kernel
 from vario.formats.output import PathLike, write_file
-from vario.local.places import MAX_ANCHORS, grid_over
+from vario.local.places import MAX_ANCHORS, as_anchors, grid_over
 from vario.samples.missing import warn_of_missing_codes
 from vario.variography.curves import Curve, Curves
 from vario.variography.directions import Direction, Scope, core_direction, lag_count, scope_of
@@ -25,13 +25,43 @@ if TYPE_CHECKING:
 
 LocalMeasure = Literal["semivariogram", "covariance", "correlogram"]
 
+MAX_POINTS = 20_000_000
+"""Of anchors x directions x lags. Each takes a few numbers here, and more in a fit."""
+_CONSTANT = 1e-12
+"""A local variance below this share of the global one is the rounding error of a constant."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LocalVariograms(Result):
-    """Kernel-weighted variograms. `distance`, `value` and `pairs` are indexed by anchor, direction and lag.
+    """The result of `local_variograms`: kernel-weighted experimental variograms at anchors.
 
-    `pairs` is the sum of the pairs' weights, each at most 1. `mean` and `deviation` are the samples' at each anchor,
-    and `variance` is the level they imply for the curves. `lines` has each direction's azimuth, dip and scope.
+    Attributes
+    ----------
+    variable
+        The variable's name.
+    measure
+        "semivariogram", "covariance" or "correlogram".
+    bandwidth
+        The standard deviation of the kernel.
+    lines
+        The azimuth, dip and scope of each direction.
+    anchors
+        A row of coordinates per anchor.
+    mean, deviation
+        The weighted mean and standard deviation of the samples at each anchor.
+    variance
+        The level that the deviation implies for each anchor's curves: its square, or 1 if they are standardized.
+    distance, value
+        Each point's weighted mean distance and its value, indexed by anchor, direction and lag; NaN with no pairs.
+    pairs
+        The sum of the pairs' weights, each at most 1, indexed likewise.
+
+    Examples
+    --------
+    >>> places = np.arange(600)
+    >>> local = vario.local_variograms(places, np.sin(places / 3), bandwidth=60, anchors=[100, 500], lag=1, lags=5)
+    >>> local.value.shape, local.variance.round(2).tolist()
+    ((2, 1, 6), [0.5, 0.5])
     """
 
     variable: str
@@ -47,15 +77,25 @@ class LocalVariograms(Result):
     pairs: Floats
 
     def curves(self, anchor: int) -> Curves:
-        """The curves at one anchor, counted from 0."""
+        """The curves at one anchor.
+
+        Parameters
+        ----------
+        anchor
+            Its number, counted from 0.
+        """
         at = whole("anchor", anchor, 0, len(self.anchors) - 1)
         return curves_from(self, self.distance[at], self.value[at], self.pairs[at], float(self.variance[at]))
 
     def in_original_units(self, coefficients: ArrayLike) -> "LocalVariograms":
         """Variograms of normal scores turned into those of the original variable.
 
-        `coefficients` are Hermite coefficients from order 0 on: one row, or a row per anchor. A correlation `rho`
-        becomes the covariance `sum(phi[p]**2 * rho**p for p >= 1)`.
+        A correlation `rho` becomes the covariance `sum(phi[p]**2 * rho**p for p >= 1)`.
+
+        Parameters
+        ----------
+        coefficients
+            The Hermite coefficients `phi` from order 0 on: one row, or a row per anchor as from `hermite_coefficients`.
         """
         phi = np.atleast_2d(as_floats(coefficients, "coefficients"))
         if phi.ndim != 2 or len(phi) not in (1, len(self.anchors)) or phi.shape[1] < 2:
@@ -80,7 +120,13 @@ class LocalVariograms(Result):
         )
 
     def save(self, path: PathLike) -> None:
-        """Writes `local_points.csv`."""
+        """Writes the points in the form of `local_points.csv`, which `load_local_variograms` reads.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        """
         from vario.local.files import points_csv
 
         write_file(path, points_csv(self))
@@ -113,52 +159,101 @@ def local_variograms(
     standardize: bool = False,
     threads: int | None = None,
 ) -> LocalVariograms:
-    """Variograms at `anchors`, or on a grid of `spacing` (by default half the bandwidth) over the samples.
+    """Experimental variograms that follow changes of continuity: one set at each anchor, from the samples around it.
 
-    A sample's weight is a Gaussian kernel of its distance from the anchor, with standard deviation `bandwidth`, and a
-    pair's is the geometric mean of its samples'. `standardize` divides by the local variance.
+    A sample's weight is a Gaussian kernel of its distance from the anchor, and a pair's weight is the geometric mean
+    of its two samples'.
+
+    Parameters
+    ----------
+    coords
+        A row per sample: east, north, up, or fewer.
+    values
+        One variable; NaN is missing.
+    bandwidth
+        The standard deviation of the kernel, in the coordinates' units. Take a few ranges, with hundreds of samples.
+    anchors
+        A row per anchor, with as many coordinates as the samples have. By default they are a grid over the samples.
+    spacing
+        The spacing of that grid, as one number or one per axis; half the bandwidth by default.
+    lag, lags
+        The distance between lags, and the number of the last; they run from 0.
+    lag_tolerance
+        Half the width of a lag; half of `lag` by default.
+    edges
+        Uneven lags, in place of the three above: each runs from above one of these distances up to the next.
+    directions
+        A list of `Direction`, none of them down-hole; by default one that is omnidirectional.
+    measure
+        "semivariogram" (the default), "covariance" or "correlogram".
+    standardize
+        Divide each anchor's values by its local variance.
+    threads
+        How many threads to use; all cores by default.
+
+    Examples
+    --------
+    >>> places = np.arange(600)
+    >>> grades = np.where(places < 300, 1, 3) * (-1) ** places
+    >>> local = vario.local_variograms(places, grades, bandwidth=20, anchors=[100, 500], lag=1, lags=2)
+    >>> local.value[:, 0, 1].round(6).tolist()
+    [2.0, 18.0]
     """
     require_choice("for local variograms, the measure", measure, get_args(LocalMeasure))
     name, places, column = one_variable(coords, values)
-    chosen, bandwidth = (
-        completed_directions(directions, lag, lags, lag_tolerance, edges),
-        positive("bandwidth", bandwidth),
-    )
+    chosen = completed_directions(directions, lag, lags, lag_tolerance, edges)
     if any(direction.down_hole for direction in chosen):
         raise InputError("local variograms have no down-hole direction; use a vertical one, or a single hole")
-    if anchors is not None and spacing is not None:
-        raise InputError("the anchors are given both as places and by a spacing; drop one")
-    sites = (
-        grid_over(places, bandwidth / 2 if spacing is None else spacing, MAX_ANCHORS)
-        if anchors is None
-        else as_anchors(anchors, places)
-    )
-    points, centred = in_space(places), column - column.mean()
+    bandwidth = positive("bandwidth", bandwidth)
+    sites = _sites(places, anchors, spacing, bandwidth)
+    lag_counts = [lag_count(direction) for direction in chosen]
+    whole("anchors x directions x lags", len(sites) * len(chosen) * max(lag_counts), 1, MAX_POINTS)
+
+    kernel = Kernel(places, sites, bandwidth)
     with running(threads):
-        plain = [core_direction(direction) for direction in chosen]
-        rows = core_local.local_variograms(runner("Pairs"), points, column, in_space(sites), bandwidth, measure, plain)
-        powers, classes = [np.ones(len(column)), centred, centred**2], np.zeros(len(column), dtype=np.uint32)
-        total, first, second = (
-            core_local.kernel_sums(runner("Means"), points, powers, classes, in_space(sites), bandwidth)
-            .reshape(-1, 3)
-            .T
-        )
-    sizes = [lag_count(direction) for direction in chosen]
-    table = np.full((len(sites), len(chosen), max(sizes), 3), np.nan)
-    table[:, np.arange(max(sizes)) < np.array(sizes)[:, None]] = rows[:, :3].reshape(len(sites), -1, 3)
-    pairs, distance, value = np.nan_to_num(table[..., 0]), table[..., 1].copy(), table[..., 2].copy()
-    if not pairs.any():
+        found = kernel.variograms(column, measure, [core_direction(direction) for direction in chosen])
+        mean, variance = _local_moments(kernel, column)
+    if not found.pairs.any():
         raise InputError("there are no pairs within the lags near any anchor; check `lag`, `bandwidth` and the anchors")
-    mean = _divided(first, total)
-    variance = np.maximum(_divided(second, total) - mean**2, 0.0)
-    variance[variance < 1e-12 * centred.var()] = 0.0
-    level = np.where(variance > 0, 1.0, np.nan) if standardize or measure == "correlogram" else variance
-    if standardize and measure != "correlogram":
-        value = _divided(value, variance[:, None, None])
-    lines = tuple((*line_of(direction, places.shape[1]), scope_of(direction, places.shape[1])) for direction in chosen)
+    value = _divided(found.value, variance[:, None]) if standardize and measure != "correlogram" else found.value
+    dimensions = places.shape[1]
     return LocalVariograms(
-        name, measure, bandwidth, lines, sites, mean + column.mean(), np.sqrt(variance), level, distance, value, pairs
+        variable=name,
+        measure=measure,
+        bandwidth=bandwidth,
+        lines=tuple((*line_of(direction, dimensions), scope_of(direction, dimensions)) for direction in chosen),
+        anchors=sites,
+        mean=mean,
+        deviation=np.sqrt(variance),
+        variance=np.where(variance > 0, 1.0, np.nan) if standardize or measure == "correlogram" else variance,
+        distance=_by_direction(found.distance, lag_counts, np.nan),
+        value=_by_direction(value, lag_counts, np.nan),
+        pairs=_by_direction(found.pairs, lag_counts, 0.0),
     )
+
+
+def _sites(places: Floats, anchors: ArrayLike, spacing: ArrayLike, bandwidth: float) -> Floats:
+    if anchors is None:
+        return grid_over(places, bandwidth / 2 if spacing is None else spacing, MAX_ANCHORS)
+    if spacing is not None:
+        raise InputError("the anchors are given both as places and by a spacing; drop one")
+    return as_anchors(anchors, places)
+
+
+def _local_moments(kernel: Kernel, column: Floats) -> tuple[Floats, Floats]:
+    """The weighted mean and variance at each anchor."""
+    centred, one_class = column - column.mean(), np.zeros(len(column), dtype=np.int64)
+    weight, total, squares = kernel.sums([np.ones(len(column)), centred, centred**2], one_class, stage="Means")[..., 0]
+    mean = _divided(total, weight)
+    variance = _divided(squares, weight) - mean**2
+    return mean + column.mean(), np.where(variance < _CONSTANT * centred.var(), 0.0, variance)
+
+
+def _by_direction(lags: Floats, lag_counts: Sequence[int], empty: float) -> Floats:
+    """A row of all lags per anchor as a row per direction, in which those with fewer lags end in `empty` ones."""
+    padded = np.full((len(lags), len(lag_counts), max(lag_counts)), empty)
+    padded[:, np.arange(max(lag_counts)) < np.array(lag_counts)[:, None]] = lags
+    return padded
 
 
 def one_variable(coords: ArrayLike, values: ArrayLike) -> tuple[str, Floats, Floats]:
@@ -170,14 +265,6 @@ def one_variable(coords: ArrayLike, values: ArrayLike) -> tuple[str, Floats, Flo
     warn_of_missing_codes(name, column)
     Measurement(columns, {})
     return name, places[~np.isnan(column)], column[~np.isnan(column)]
-
-
-def as_anchors(anchors: ArrayLike, places: Floats, what: str = "anchors", most: int = MAX_ANCHORS) -> Floats:
-    sites = as_coordinates(anchors, what)
-    if sites.shape[1] != places.shape[1]:
-        raise InputError(f"{what} has {sites.shape[1]} coordinates and the samples {places.shape[1]}; give the same")
-    whole(f"the number of {what}", len(sites), 1, most)
-    return sites.copy()
 
 
 def _divided(above: Floats, below: Floats) -> Floats:

@@ -14,7 +14,7 @@ from vario.base.arrays import ArrayLike, Floats, as_floats, in_space
 from vario.base.errors import InputError, require_choice
 from vario.base.results import Result
 from vario.base.text import Section, brief, joined
-from vario.engine import models as core_models
+from vario.engine import models as engine
 from vario.engine.geometry import principal_axes
 from vario.engine.models import ModelRecord, StructureRecord, StructureType
 from vario.formats.output import PathLike, write_file
@@ -150,7 +150,7 @@ class Model(Result):
             )
         vars(self).update(variables=names, nugget=matrix, structures=tuple(structures))
         self.__post_init__()
-        core_models.require_licit(record_of(self))
+        engine.require_licit(record_of(self))
 
     @property
     def sill(self) -> Floats:
@@ -186,8 +186,8 @@ class Model(Result):
             raise InputError(f"lags has shape {vectors.shape}; give finite vectors as rows of one to three numbers")
         rows, record = in_space(vectors.reshape(-1, vectors.shape[-1])), record_of(self)
         if (entry := self._entry(tail, head)) is not None:
-            return core_models.gamma(record, *entry, rows).reshape(vectors.shape[:-1])
-        entries = [core_models.gamma(record, i, j, rows) for i, j in np.ndindex(self.nugget.shape)]
+            return engine.gamma(record, *entry, rows).reshape(vectors.shape[:-1])
+        entries = [engine.gamma(record, i, j, rows) for i, j in np.ndindex(self.nugget.shape)]
         return np.stack(entries, axis=-1).reshape(vectors.shape[:-1] + self.nugget.shape)
 
     def gamma_along(
@@ -313,7 +313,7 @@ def model_of(record: ModelRecord, variables: Sequence[str]) -> Model:
 
 def stored_model(nugget: ArrayLike, structures: Sequence[Structure], variables: Sequence[str]) -> Model:
     """A model from a file, in which a term that all but vanishes may be indefinite by rounding alone."""
-    return model_of(core_models.without_rounding_errors(_record(_matrix(nugget, "nugget"), structures)), variables)
+    return model_of(engine.without_rounding_errors(_record(_matrix(nugget, "nugget"), structures)), variables)
 
 
 def provenance_of(model: Model) -> Provenance:

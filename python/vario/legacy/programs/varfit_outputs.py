@@ -12,7 +12,8 @@ from vario.commands.fit import fit_options
 from vario.commands.job import Job
 from vario.config.writing import settings
 from vario.export.gslib import model_block
-from vario.fitting.indicators import IndicatorFit, fit_indicators, indicator_section, parameters_of
+from vario.fitting.indicators import IndicatorFit, fit_indicators, indicator_section
+from vario.fitting.parameters import parameters_of
 from vario.fitting.points import Weighted, weigh
 from vario.fitting.single import fit, fit_sections
 from vario.legacy.columns import geoeas_text
