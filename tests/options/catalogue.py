@@ -80,6 +80,7 @@ CHOICES = [
     ("model.nugget", "down_hole"),
     ("model.start", "start.json"),
     ("model.structures", 2),
+    ("model.fixed", "start.json"),
     ("fit.weights", []),
     ("fit.min_pairs", 300),
     ("fit.balance", False),

@@ -10,10 +10,11 @@ SOFT_TOLERANCE = 0.1
 ANGLES, AXES = ("azimuth", "dip", "tilt"), ("major", "minor", "vertical")
 
 
-def written_models(folder):
+def written_models(folder, keys):
     """Each direct variogram of each fitted model: its name, its nugget and its structures."""
+    fitted = r"model_best(_\d+)?" if "model.fixed" in keys else r"model(_\d+)?(_gslib)?"
     for path in folder.rglob("model*.json"):
-        if re.fullmatch(r"model(_\d+)?", path.stem):
+        if re.fullmatch(fitted, path.stem):
             model = json.loads(path.read_text())
             for at, name in enumerate(model["variables"]):
                 structures = [own | {"contribution": own["contribution"][at][at]} for own in model["structures"]]

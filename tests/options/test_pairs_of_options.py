@@ -75,7 +75,7 @@ def attempt(command, keys):
             done = vario.run(nested(keys), command=command, out=out, plots=False, threads=1)
         except vario.InputError as error:
             return Tried(refusal=str(error))
-        unkept = {key for model in written_models(out) for key in broken(keys, *model)}
+        unkept = {key for model in written_models(out, keys) for key in broken(keys, *model)}
         faults = [f"{key} does not hold" for key in unkept if not any(key in warning for warning in done.warnings)]
         for number, config in enumerate(sorted(out.rglob("config_used.toml"))):
             again = Path(scratch, str(number))
