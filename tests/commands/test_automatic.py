@@ -9,6 +9,8 @@ import pytest
 
 import vario
 from support import field, holes, read_table, scattered, vario_command, write_table
+from vario.commands.running import run_command
+from vario.config.reading import parse_config
 
 DATA = '[data]\nfile = "s.csv"\ncoordinates = ["x", "y"]\nvariables = ["v"]\n'
 ONE = '[[model.structure]]\ntype = "exponential"\n'
@@ -107,6 +109,7 @@ def test_blunders_are_named_by_line_and_a_key_keeps_them(more):
     write(values)
     said = run(DATA + more + ONE)
     assert "14.25 (s.csv, line 19)" in said.err and "exclude = [19, 202]" in said.out
+    assert [float(row["value"]) for row in read_table(Path("out/blunders.csv"))] == [14.25, -12.5]
     clean = vario.load_model("out/model.json")
     assert unit**2 * clean.sill.item() == pytest.approx(1, abs=0.35)
     assert max(float(row["value"] or 0) for row in read_table(Path("out/experimental.csv"))) < 1.6 / unit**2
@@ -160,6 +163,19 @@ def test_of_many_samples_some_make_the_variograms_and_the_config_repeats(monkeyp
 
 
 def test_points_that_the_model_misses_are_explained():
-    write(field(COORDS, 80) + 3 * np.sin(COORDS[:, 0] / 400))
-    printed = run(DATA + "[model]\ntrend = 0\nisotropic = true\nrange = { max = 100.0 }\n" + ONE).out
-    assert "the points lie" in printed.split("The model against the points")[1]
+    write(field(COORDS, 200) + COORDS[:, 0] / 150)
+    printed = run(DATA + "[model]\ntrend = 0\nisotropic = true\nsill = 1.0\nnugget = 0.8\nrange = 300.0\n" + ONE).out
+    remarks = printed.split("The model against the points")[1]
+    assert "the mean changes this way" in remarks and "by least squares predict better" in remarks
+
+
+def test_chords_get_one_variogram_and_a_map_in_degrees():
+    write(field(COORDS, 300), COORDS / [4, 10] - [100, 50])
+    outcome = run_command("fit", parse_config(tomllib.loads(DATA + "geographic = true\n" + ONE), Path()))
+    assert [curve.scope for curve in outcome.result.curves] == ["omnidirectional"]
+    plan = outcome.pictures["samples"].draw().axes[0]
+    assert plan.get_xlabel() == "Longitude" and plan.dataLim.extents == pytest.approx([-100, -50, 150, 50], abs=2)
+
+
+def test_a_key_for_blunders_is_not_ignored_in_silence():
+    assert "keep_blunders has no effect" in run(DATA + "[fit]\nkeep_blunders = true\nmin_pairs = 20\n" + ONE).err

@@ -15,7 +15,8 @@ from support import field, read_table, scattered, vario_command, write_table
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = [
-    ("fit", "oilsands", "experimental.csv model.json model.var variograms.png validation.png"),
+    ("fit", "oilsands", "experimental.csv model.json model.var variograms.png ellipsoid.png samples.png"),
+    ("fit", "oilsands_directions", "experimental.csv model.json model.var variograms.png validation.png"),
     ("calc", "oilsands_explore", "experimental.csv variograms.png scatter.png"),
     ("fit", "oilsands_lmc", "model.json model.var variograms.png"),
     ("fit", "oilsands_indicators", "model_01.json model_05.var thresholds.csv thresholds.png variograms.png"),

@@ -124,3 +124,10 @@ def test_in_a_browser(results, tmp_path):
     red, green, blue = np.moveaxis(imread(tmp_path / "page.png")[..., :3], -1, 0)
     # Only the model's curve is red, so the figure was decoded and is on the first screen.
     assert ((red > 0.7) & (green < 0.35) & (blue < 0.35)).sum() > 200
+
+
+def test_a_page_leads_with_the_model_and_has_figures_with_their_tables(results):
+    text = Page(results / "a/report.html").text
+    parts = ["The nugget is", "these points check it", "The model against the points", "practical ranges"]
+    parts += ["mean squared z", "True values against", "Samples of s.csv", "Where the samples are"]
+    assert sorted(parts, key=text.index) == parts

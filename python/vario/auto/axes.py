@@ -14,7 +14,7 @@ from vario.config.schema import Config
 from vario.fitting.likelihood import fit_without_curves
 from vario.fitting.options import FitOptions
 from vario.model import ANGLES, Model
-from vario.model.axes import leading_angles
+from vario.model.axes import leading_angles, round_in_plane
 from vario.samples.samples import Samples
 from vario.samples.transforms import normal_scores
 from vario.variography.directions import Direction
@@ -69,6 +69,8 @@ def fitting_directions(pilot: Pilot, limits: ModelTable) -> tuple[list[Direction
     angles, free = leading_angles(pilot.model), not gives_geometry(limits)
     directions = [] if angles is None and (free or limits.isotropic) else axis_directions(pilot.survey, pilot.model)
     held: dict[str, object] = {name: round(angle, 1) + 0.0 for name, angle in zip(ANGLES, angles or (), strict=False)}
+    if round_in_plane(pilot.model):
+        held["minor_ratio"] = 1.0
     if len(directions) < 2:
         directions, held = [all_directions(pilot.survey, pilot.model)], {"isotropic": True}
     directions += string_direction(pilot.survey, pilot.model, directions)

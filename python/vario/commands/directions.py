@@ -5,7 +5,7 @@ from vario.commands.job import Job
 from vario.config.directions import as_table
 from vario.config.variogram import DirectionTable
 from vario.model import Model
-from vario.model.axes import axis_bearings, leading_angles
+from vario.model.axes import axis_bearings, leading_angles, round_in_plane
 from vario.variography.directions import Direction
 
 
@@ -52,5 +52,10 @@ def use_steps(job: Job, model: Model) -> None:
 
 
 def _major(model: Model) -> str:
-    azimuth, plunge = axis_bearings(leading_angles(model) or (0, 0, 0))[0]
-    return f"the major one has azimuth {azimuth:.0f}" + (f" and plunge {plunge:.0f}" if round(plunge) else "")
+    round_ = round_in_plane(model)
+    azimuth, plunge = axis_bearings(leading_angles(model) or (0, 0, 0))[2 if round_ else 0]
+    if round_ and plunge == 90:
+        return "no level direction stands out"
+    return f"the {'third' if round_ else 'major'} one has azimuth {azimuth:.0f}" + (
+        f" and plunge {plunge:.0f}" if round(plunge) else ""
+    )

@@ -49,6 +49,8 @@ def fitted(job: Job) -> Fitted:
     if obstacle is not None and asked:
         raise InputError(f'fit.method = "likelihood" does not go with {obstacle}; drop one of them')
     if obstacle is not None:
+        if config.fit.keep_blunders:
+            warn(f"fit.keep_blunders has no effect with {obstacle}, since a fit to points keeps every value")
         job.choose([f"The fit is by least squares, since the likelihood does not go with {obstacle}."])
         return _to_points(job, along_axes=True)
     try:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from vario.base.arrays import Flags
+from vario.base.arrays import Flags, Floats
 from vario.base.text import brief
 from vario.engine.geometry import principal_axes
 from vario.fitting.likelihood.intervals import CENTILES
@@ -27,6 +27,7 @@ MOST_PANELS = 48
 MOST_MATRIX_ROWS = 8
 BAND = 0.15
 """The opacity of the band of plausible models."""
+VARIANCE_DASHES = (0, (8, 3, 1, 3))
 UNEVEN = 30.0
 """Uneven lags that span more than this factor get a logarithmic axis."""
 
@@ -63,24 +64,44 @@ def draw_points(ax: Axes, curve: Curve, colour: str, used: Flags | None = None, 
 
 def draw_curve_model(ax: Axes, model: Model, curve: Curve, reach: float, colour: str) -> None:
     """Along the curve's direction; and if its pairs are known, that thinly and the model as they see it in full."""
-    distances = reach * np.linspace(1e-4, 1, 400) ** 2
-    along = model.gamma(lag_vectors(curve, distances), tail=curve.tail, head=curve.head)
-    if curve.separations is None:
-        ax.plot(distances, along, color=colour, linewidth=1.6)
+    distances = _steps_to(reach)
+    along = _along(model, curve, distances)
+    if curve.separations is not None and _apart(curve).any():
+        if curve.scope == "directional":
+            ax.plot(distances, along, color=colour, linewidth=0.9, linestyle=":")
+        distances = _steps_to(float(curve.distance[_apart(curve)].max()))
+        along = _through(model, curve, distances, [along[0], *model_at_points(model, curve)[_apart(curve)]])
+    ax.plot(distances, along, color=colour, linewidth=1.6)
+
+
+def draw_band(ax: Axes, model: Model, draws: Sequence[Model], curve: Curve, colour: str) -> None:
+    if not (shown := _apart(curve)).any():
         return
-    if curve.scope == "directional":
-        ax.plot(distances, along, color=colour, linewidth=0.9, linestyle=":")
-    shown = _apart(curve)
-    seen = model_at_points(model, curve)[shown]
-    ax.plot([distances[0], *curve.distance[shown]], [along[0], *seen], color=colour, linewidth=1.6)
+    distances = _steps_to(float(curve.distance[shown].max()))
+    seen = [[draw.nugget[0, 0], *model_at_points(draw, curve)[shown]] for draw in draws]
+    low, high = (_through(model, curve, distances, bound) for bound in np.percentile(seen, CENTILES, axis=0))
+    ax.fill_between(distances, np.maximum(low, 0), high, color=colour, alpha=BAND, linewidth=0)
 
 
-def draw_band(ax: Axes, draws: Sequence[Model], curve: Curve, colour: str) -> None:
-    shown = _apart(curve)
-    seen = [model_at_points(draw, curve)[shown] for draw in draws]
-    ax.fill_between(
-        curve.distance[shown], *np.percentile(seen, CENTILES, axis=0), color=colour, alpha=BAND, linewidth=0
-    )
+def _steps_to(reach: float) -> Floats:
+    """Closer at the start, where models bend most."""
+    return reach * np.linspace(1e-4, 1, 300) ** 2
+
+
+def _along(model: Model, curve: Curve, distances: Floats) -> Floats:
+    return model.gamma(lag_vectors(curve, distances), tail=curve.tail, head=curve.head)
+
+
+def _through(model: Model, curve: Curve, distances: Floats, values: Sequence[float]) -> Floats:
+    """A line through `values` at the origin and at each lag. Between them it bends as the model does."""
+    knots = np.array([distances[0], *curve.distance[_apart(curve)]])
+    order = np.argsort(knots)
+    # The model's own rise serves as the scale of distance, with a trace of distance for where it is level.
+    both = np.union1d(distances, knots)
+    gamma = _along(model, curve, both)
+    travelled = np.cumsum(np.abs(np.diff(gamma, prepend=gamma[0])))
+    scale = travelled / (travelled[-1] or 1.0) + 1e-3 * both / both[-1]
+    return np.interp(np.interp(distances, both, scale), np.interp(knots[order], both, scale), np.array(values)[order])
 
 
 def _apart(curve: Curve) -> Flags:
@@ -150,8 +171,9 @@ def draw_together(curves: Sequence[Curve], ax: Axes, result: "Fit | None" = None
     if not curves:
         return ax
     earlier = (ax.get_xlim(), ax.get_ylim()) if ax.has_data() else None
-    for at, curve in enumerate(curves if (draws := _draws_of(result)) else ()):
-        draw_band(ax, draws, curve, _colour(at))
+    if result is not None and (draws := _draws_of(result)):
+        for at, curve in enumerate(curves):
+            draw_band(ax, result.model, draws, curve, _colour(at))
     draw_overlaid(
         ax,
         curves,
@@ -225,8 +247,9 @@ def _by_direction(curves: Sequence[Curve], result: "Fit | None", title: str) -> 
     for number, ax in enumerate(axes):
         chosen = [at for at in range(len(curves)) if numbers[at] == number]
         own = [curves[at] for at in chosen]
-        if draws := _draws_of(result):
-            draw_band(ax, draws, own[0], MODEL)
+        if result is not None and (draws := _draws_of(result)):
+            draw_band(ax, result.model, draws, own[0], MODEL)
+            ax.axhline(own[0].variance or 0.0, color=POINTS, linewidth=0.7, linestyle=VARIANCE_DASHES)
         draw_overlaid(
             ax,
             own,
@@ -266,6 +289,8 @@ def _fit_handles(result: "Fit") -> list[Artist]:
         handles.append(Line2D([], [], color=MODEL, linewidth=0.9, linestyle=":", label="model along the line itself"))
     if _draws_of(result):
         handles.append(Patch(color=MODEL, alpha=BAND, linewidth=0, label="90 % band of the model"))
+        label = f"variance {brief(result.curves[0].variance, 3)}"
+        handles.append(Line2D([], [], color=POINTS, linewidth=0.7, linestyle=VARIANCE_DASHES, label=label))
     return [*handles, Line2D([], [], color=GUIDE, linestyle="--", label=f"total sill {sill}")]
 
 
