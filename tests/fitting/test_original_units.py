@@ -80,6 +80,28 @@ def test_a_model_that_outruns_the_survey_keeps_its_level_at_short_distances(tran
     assert np.abs(back.gamma(LAGS) / values.var() - expected).max() < 0.035
 
 
+def test_few_lognormal_values_give_the_formula_and_others_their_own_distribution():
+    model, rng = model_of(0.2, ("spherical", 0.8, 100)), np.random.default_rng(4)
+
+    def nugget_share(values):
+        back = vario.original_units(model, values)
+        assert back.sill.item() == pytest.approx(values.var())
+        return back.nugget.item() / back.sill.item()
+
+    # Left to itself, the tail of 800 samples puts the nugget's share about 0.04 too low.
+    for transform in (np.exp, lambda y: np.minimum(np.exp(y), 15), lambda y: np.exp(y) + 1, lambda y: (y + 6) ** 4):
+        shares = [nugget_share(transform(1.27 * rng.normal(size=800))) for _ in range(15)]
+        errors = np.abs(np.array(shares) - nugget_share(transform(1.27 * SCORES)))
+        assert np.median(errors) < (0.015 if transform is np.exp else 0.06)
+
+
+def test_a_lognormal_variable_and_another_in_one_lmc():
+    share, few = np.array([[1, 0.7], [0.7, 1]]), SCORES[50::100]
+    model = model_of(0.2 * share, ("spherical", 0.8 * share, 100), variables=["a", "b"])
+    back = vario.original_units(model, {"a": np.exp(few), "b": few})
+    assert back.sill[0, 1] / np.sqrt(np.diag(back.sill).prod()) == pytest.approx(0.7 / np.sqrt(np.e - 1), abs=0.02)
+
+
 def test_weights_count_as_repeats_and_missing_values_as_nothing():
     model, values = model_of(0.2, ("spherical", 0.8, 100)), np.exp(SCORES[50::100])
     weights = np.where(values < 1, 3, 1) * (values < 15)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vario.base.arrays import Floats
+from vario.samples.lognormal import lognormal_deviation
 from vario.samples.transforms import normal_quantiles
 
 _LEAST_PROBABILITY = 1e-15
@@ -32,10 +33,15 @@ def anamorphosis(values: Floats, weights: Floats) -> Floats:
     """The coefficients of orders 1, 2, ... of some weighted values, whose squares sum to their variance exactly.
 
     A last coefficient stands for all the orders that are left out, so that those do not pass for a nugget.
+    Values that cannot be told from lognormal ones get that distribution's proportions, which are far steadier.
     """
     order = np.argsort(values)
     values, weights = values[order][weights[order] > 0], weights[order][weights[order] > 0]
+    deviation = lognormal_deviation(values, weights)
     values = values - np.average(values, weights=weights)
+    if deviation is not None:
+        shape = np.cumprod(-deviation / np.sqrt(np.arange(1, _POLYNOMIALS + 2)))
+        return np.asarray(shape * np.sqrt(np.average(values**2, weights=weights) / (shape @ shape)))
     # Classes that widen from single values at either end, where the anamorphosis is steep.
     from_end = np.geomspace(1, len(values), _CLASSES).astype(int)
     starts = np.unique(np.r_[from_end - 1, len(values) - from_end])
