@@ -1,8 +1,12 @@
 """Help at the prompt: every public name explains its parameters and attributes, and has an example that runs."""
 
+import dataclasses
 import doctest
+import inspect
 import pkgutil
+import re
 import shutil
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 
@@ -14,6 +18,78 @@ import vario
 
 ROOT = Path(__file__).resolve().parents[2]
 MODULES = [module.name for module in pkgutil.walk_packages(vario.__path__, "vario.") if module.name != "vario.__main__"]
+ENTRY = re.compile(r"^([\w*, ]+)\n    \S", re.MULTILINE)
+
+
+def explained(thing):
+    """The names that have an entry with some text under "Parameters" or "Attributes"."""
+    _, *parts = re.split(r"^(\w+)\n-{3,}\n", inspect.cleandoc(thing.__doc__ or ""), flags=re.MULTILINE)
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    entries = ENTRY.findall(sections.get("Parameters", "") + sections.get("Attributes", ""))
+    return {name for entry in entries for name in entry.split(", ") if not name.startswith("**")}
+
+
+def parameters(function):
+    found = inspect.signature(function).parameters.values()
+    stars = {inspect.Parameter.VAR_POSITIONAL: "*", inspect.Parameter.VAR_KEYWORD: "**"}
+    return {stars.get(one.kind, "") + one.name for one in found if one.name not in ("self", "cls")}
+
+
+def faults_of(label, thing, names):
+    if not thing.__doc__:
+        yield f"{label} has no docstring"
+    public = {name for name in names if not name.startswith("_")}
+    yield from (f"{label} does not explain {name}" for name in sorted(public - explained(thing)))
+    yield from (f"{label} explains {name}, which it lacks" for name in sorted(explained(thing) - public))
+
+
+def faults(name, thing):
+    if not re.search(r"^Examples\n-+\n(.*\n)*?>>> ", inspect.cleandoc(thing.__doc__ or ""), re.MULTILINE):
+        yield f"{name} has no section of examples"
+    if not inspect.isclass(thing):
+        yield from faults_of(name, thing, parameters(thing))
+        return
+    fields = {field.name for field in dataclasses.fields(thing)} if dataclasses.is_dataclass(thing) else set()
+    yield from faults_of(name, thing, fields | (parameters(thing) if fields else set()))
+    for base in (base for base in thing.__mro__ if base.__module__ in (thing.__module__, *MODULES)):
+        for member, value in vars(base).items():
+            if member.startswith("_") or member in fields:
+                continue
+            if isinstance(value, property | cached_property):
+                yield from faults_of(f"{name}.{member}", value, [])
+            elif callable(method := getattr(thing, member)):
+                yield from faults_of(f"{name}.{member}", method, parameters(method))
+
+
+@pytest.mark.parametrize("name", vario.__all__)
+def test_everything_is_explained(name):
+    assert list(faults(name, getattr(vario, name))) == []
+
+
+def test_what_is_left_out_is_noticed():
+    @dataclasses.dataclass
+    class Careless:
+        """A summary that mentions `sill`.
+
+        Attributes
+        ----------
+        nugget, gone
+            Explained.
+        """
+
+        nugget: float
+        sill: float
+
+        def save(self, path, **options):
+            """Writes `path`."""
+
+    assert list(faults("Careless", Careless)) == [
+        "Careless has no section of examples",
+        "Careless does not explain sill",
+        "Careless explains gone, which it lacks",
+        "Careless.save does not explain **options",
+        "Careless.save does not explain path",
+    ]
 
 
 @pytest.mark.filterwarnings("ignore::vario.VarioWarning")

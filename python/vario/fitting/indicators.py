@@ -96,7 +96,13 @@ class IndicatorFit(Result):
         return tuple(one.model for one in self.fits)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The shares of the sill against the threshold."""
+        """Draws the shares of the sill against the threshold.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return upward.plot(self, ax)
 
     def __repr__(self) -> str:

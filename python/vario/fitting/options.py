@@ -71,8 +71,8 @@ class Preference(TypedDict, total=False):
     """The factor, 0 or more."""
 
 
-class FitOptions(TypedDict, total=False):
-    """The options of `fit`, `fit_indicators` and `fit_local`."""
+class ModelOptions(TypedDict, total=False):
+    """The options of every fit, to points or to samples."""
 
     structures: int | Sequence[StructureOptions | StructureType] | None
     """How many nested structures, up to 7, or a list with each one's type or a dict of its limits. Such a dict has
@@ -84,8 +84,8 @@ class FitOptions(TypedDict, total=False):
     nugget: Parameter
     """The parameter of the nugget, in the variogram's units."""
     range: Parameter
-    """The parameter of every finite range, in the coordinates' units. By default ranges lie between half the nearest
-    point's distance and five times the farthest one's."""
+    """The parameter of every finite range, in the coordinates' units. In a fit to points, ranges lie by default
+    between half the nearest point's distance and five times the farthest one's."""
     isotropic: bool
     """Give each structure the same range along all axes; False by default."""
     minor_ratio: Parameter
@@ -97,7 +97,7 @@ class FitOptions(TypedDict, total=False):
     are given different ones."""
     azimuth: Parameter
     """The parameter of the major axis's azimuth, in degrees clockwise from north. Left out, it is free if the
-    directions determine it, and otherwise follows them; "free" frees it in any case."""
+    data determine it, and otherwise follows the directions; "free" frees it in any case."""
     dip: Parameter
     """Likewise for the major axis's dip, in degrees, negative downward."""
     tilt: Parameter
@@ -107,6 +107,15 @@ class FitOptions(TypedDict, total=False):
     and any of `sill`, `nugget` and `contributions` (one for each structure)."""
     start: Model | PathLike | None
     """A `Model`, or the path of one, to try first. It also gives the structures if none are listed."""
+    seed: int
+    """The seed of the random starts or perturbations; 69069 by default."""
+    threads: int | None
+    """How many threads to use; all cores by default. The result does not depend on it."""
+
+
+class FitOptions(ModelOptions, total=False):
+    """The options of `fit`, `fit_indicators` and `fit_local`, which fit experimental points."""
+
     weights: Sequence[Weight]
     """What a point is weighted by: "pairs", "inverse_distance", or by default both; `[]` weighs all equally."""
     min_pairs: float
@@ -120,10 +129,6 @@ class FitOptions(TypedDict, total=False):
     """By default "least_squares"; "published" is the random perturbation of the varfit and globfit programs."""
     iterations: int | None
     """Those of the published method: by default 500 per parameter and at least 5,000, or 10,000 for a local fit."""
-    seed: int
-    """The seed of the random starts or perturbations; 69069 by default."""
-    threads: int | None
-    """How many threads to use; all cores by default. The result does not depend on it."""
 
 
 def as_limit(what: str, given: object, *, infinite: bool = False) -> Limit:

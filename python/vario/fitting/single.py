@@ -62,7 +62,13 @@ class Fit(Result):
     """For each structure of the model, its place among those that were asked for."""
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """All curves and the model on one pair of axes."""
+        """Draws all curves and the model on one pair of axes.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return upward.plot(self, ax)
 
     def __repr__(self) -> str:

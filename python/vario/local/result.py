@@ -122,7 +122,13 @@ class LocalFit(Result):
         write_file(path, local_csv(self))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The ranges along a line, or the last structure's ellipses in plan."""
+        """Draws the ranges along a line, or the last structure's ellipses in plan.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return upward.plot(self, ax)
 
     def __repr__(self) -> str:

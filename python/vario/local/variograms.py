@@ -132,7 +132,13 @@ class LocalVariograms(Result):
         write_file(path, points_csv(self))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The first direction's curves at a spread of anchors."""
+        """Draws the first direction's curves at a spread of anchors.
+
+        Parameters
+        ----------
+        ax
+            The matplotlib axes to draw on; by default those of a new figure.
+        """
         return upward.plot(self, ax)
 
     def __repr__(self) -> str:

@@ -22,7 +22,7 @@ from vario.fitting.likelihood.pilot import pilot
 from vario.fitting.likelihood.result import SampleFit
 from vario.fitting.likelihood.search import search
 from vario.fitting.likelihood.trials import Fitted
-from vario.fitting.options import FitOptions
+from vario.fitting.options import FitOptions, ModelOptions
 from vario.fitting.points import weigh
 from vario.fitting.single import Fit, fit_of
 from vario.fitting.structures import start_model
@@ -41,7 +41,7 @@ def fit_samples(
     trend: int | Literal["auto"] = "auto",
     covariates: ArrayLike = None,
     keep_blunders: bool = False,
-    **options: Unpack[FitOptions],
+    **options: Unpack[ModelOptions],
 ) -> SampleFit:
     """Finds a model from the samples alone: its structures, anisotropy and trend, with an interval for each parameter.
 
@@ -64,9 +64,8 @@ def fit_samples(
     keep_blunders
         Values that their neighbours contradict by far are listed in `blunders`. By default they are left out.
     **options
-        As for `fit`: `structures`, `sill`, `nugget`, `range`, `isotropic`, `minor_ratio`, `vertical_ratio`, `angles`,
-        `azimuth`, `dip`, `tilt`, `variograms`, `start`, `seed` and `threads`. What they leave open is chosen. Those
-        about experimental points are refused, as is a power structure.
+        Limits on the model. Each *parameter* below is a number (fixed), `(min, max)` (bounded) or left out (chosen).
+        A power structure is refused.
 
     Examples
     --------
@@ -79,10 +78,11 @@ def fit_samples(
     >>> found.type, round(found.angles[0], -1), round(found.ranges[0] / found.ranges[1])
     ('exponential', 60.0, 4)
     """
-    check_options(options, keep_blunders)
+    given: FitOptions = {**options}
+    check_options(given, keep_blunders)
     complete = complete_samples(coords, values, holes, covariates)
     with running(options.get("threads")):
-        result = _fitted(complete, trend, keep_blunders, options)
+        result = _fitted(complete, trend, keep_blunders, given)
         check = _against_curves(result.model, complete, result.residuals)
     return replace(result, curves=check.curves, weights=check.weights, misfit=check.misfit)
 

@@ -19,13 +19,42 @@ _SHOWN_CANDIDATES, _SHOWN_BLUNDERS = 6, 200
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SampleFit(Fit):
-    """A `Fit` to the samples themselves. Its `curves` lie along the model's axes and down the holes, and were not
-    fitted: they, and their `misfit`, are a check.
+    """The result of `fit_samples`: a `Fit` to the samples themselves.
 
-    `intervals` has a 90 % interval for each parameter that was free. `blunders` are the values that their neighbours
-    contradict; they were left out unless `blunders_kept`. `gslib_model` is the best model of GSLIB's types, if another
-    type won. `residuals` are the values less any trend, by input row, with NaN where missing or left out.
-    `candidates` are the kinds of model that were tried, the best first.
+    Attributes
+    ----------
+    model
+        The fitted `Model`, with any trend.
+    curves, weights, misfit
+        Variograms along the model's axes and down the holes, the weights that `fit` would give their points, and the
+        weighted sum of squared differences. They were not fitted, and are a check.
+    warnings
+        What the samples do not determine, and what sits on a limit.
+    intervals
+        A 90 % interval for each parameter that was free. Each has a `name`, a `structure` counted from 0, the `value`,
+        and the bounds `low` and `high`.
+    blunders
+        The values that their neighbours contradict. Each has a `row` counted from 0, the `value`, the one `expected`,
+        and a `score` in robust standard deviations.
+    blunders_kept
+        False if they were left out.
+    gslib_model
+        The best model of GSLIB's types if another type won, and otherwise None.
+    residuals
+        The values less any trend, by input row; NaN where missing or left out.
+    candidates
+        The kinds of model that were tried, the best first. Each has a `description`, and as its `score` the logarithm
+        of its odds against the best.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(1)
+    >>> coords = rng.uniform(0, 100, (200, 2))
+    >>> values = np.sin(coords[:, 0] / 9) + np.cos(coords[:, 1] / 9) + rng.normal(0, 0.3, 200)
+    >>> values[17] = 40  # a typing error
+    >>> found = vario.fit_samples(coords, values, structures=["spherical"], isotropic=True)
+    >>> [blunder.row for blunder in found.blunders]
+    [17]
     """
 
     intervals: tuple[Interval, ...]
@@ -42,7 +71,13 @@ class SampleFit(Fit):
         return tuple(model_of(draw, self.model.variables) for draw in self._draws)
 
     def band(self, lags: ArrayLike) -> tuple[Floats, Floats]:
-        """The bounds that hold the true variogram with a probability of 90 %, at lags as `Model.gamma` takes them."""
+        """The lower and upper bounds that hold the true variogram with a probability of 90 %.
+
+        Parameters
+        ----------
+        lags
+            Separations, as `Model.gamma` takes them.
+        """
         low, high = np.percentile([draw.gamma(lags) for draw in self.draws], CENTILES, axis=0)
         return low, high
 
