@@ -3,6 +3,7 @@
 from functools import cache, partial
 
 from vario.formats.fortran import Line, Lines
+from vario.formats.read_options import ReadOptions
 from vario.legacy.parameters import ConfigKeys, Parameters, note_published
 from vario.legacy.programs.structures import listed, read_added, read_count, read_ranges, read_types, weights_of
 from vario.legacy.programs.varfit_outputs import write
@@ -42,7 +43,8 @@ def read(lines: Lines, program: str, lookup: Lookup | None = None) -> Parameters
     lines.end_block("the name of the model file")
 
     lines.enter("VARIOGRAM", "START OF VARIOGRAMS SPECIFICATION")
-    sources = Sources(lines, count, angles or [0.0] * 3, lookup or partial(in_file, cache(stored_in)))
+    read_file = cache(partial(stored_in, options=ReadOptions()))
+    sources = Sources(lines, count, angles or [0.0] * 3, lookup or partial(in_file, read_file))
     _check_count(count, count_line, sources, program)
     if sources.numbered and angles is None:
         raise count_line.unexpected("the angles ang1, ang2 and ang3, which the directions 1 to 3 refer to")
