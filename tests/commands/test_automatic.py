@@ -11,6 +11,7 @@ import vario
 from support import field, holes, read_table, scattered, vario_command, write_table
 from vario.commands.running import run_command
 from vario.config.reading import parse_config
+from vario.model.axes import continuous_plane
 
 DATA = '[data]\nfile = "s.csv"\ncoordinates = ["x", "y"]\nvariables = ["v"]\n'
 ONE = '[[model.structure]]\ntype = "exponential"\n'
@@ -125,6 +126,7 @@ def test_a_trend_is_found_and_the_variograms_are_of_what_it_leaves():
     assert_repeats()
     run(DATA + '[variogram]\nlag = 40.0\n[model]\ntrend = "auto"\n' + ONE)
     assert used()["model"]["trend"] == 1
+    assert "`model.trend = 1` takes it out" in run(DATA + "[fit]\nmin_pairs = 20\n" + ONE).err
 
 
 def test_gslib_gets_the_best_of_its_own_types():
@@ -145,6 +147,11 @@ def test_dipping_layers_come_out_as_a_plane_with_every_figure():
     assert (float(words[0]), float(words[4].rstrip("."))) == pytest.approx((20, 130), abs=6)
     assert {"variograms", "ellipsoid", "samples", "validation"} <= {path.stem for path in Path("out").glob("*.png")}
     assert [table.get("preset") for table in used()["variogram"]["direction"]] == [None, None, None, "down_hole"]
+    again = Path("out/config_used.toml")
+    again.write_text(again.read_text().replace('"likelihood"', '"least_squares"'))
+    vario_command("fit", again, "--out", "points", "--no-plots")
+    plane = continuous_plane(vario.load_model("points/model.json"))
+    assert plane == pytest.approx((130, 20), abs=10)
 
 
 def test_a_grid_is_stepped_along_the_axes_found():
@@ -166,7 +173,10 @@ def test_points_that_the_model_misses_are_explained():
     write(field(COORDS, 200) + COORDS[:, 0] / 150)
     printed = run(DATA + "[model]\ntrend = 0\nisotropic = true\nsill = 1.0\nnugget = 0.8\nrange = 300.0\n" + ONE).out
     remarks = printed.split("The model against the points")[1]
-    assert "the mean changes this way" in remarks and "by least squares predict better" in remarks
+    assert "the mean changes this way" in remarks and "by least squares, predict better" in remarks
+    own, through = (vario.load_model(f"out/{stem}.json") for stem in ("model", "model_least_squares"))
+    values = field(COORDS, 200) + COORDS[:, 0] / 150
+    assert vario.cross_validate(COORDS, values, through).rmse < vario.cross_validate(COORDS, values, own).rmse
 
 
 def test_chords_get_one_variogram_and_a_map_in_degrees():

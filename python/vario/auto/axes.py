@@ -42,7 +42,9 @@ def pilot_of(samples: Samples, config: Config) -> Pilot:
     limits = {key: value for key in _SHARED_LIMITS if (value := getattr(config.model, key)) is not None}
     with collecting_warnings():
         options = cast(FitOptions, {"seed": config.fit.seed, **limits})
-        model = fit_without_curves(few.located(), scores, holes=few.holes, trend=0, **options).model
+        model = fit_without_curves(
+            few.located(), scores, holes=few.holes, trend="auto" if config.model.trend is None else 0, **options
+        ).model
     if len(samples) ** 2 > 4 * MOST_PAIRS:  # the run takes the pairs of all the samples
         survey = replace(survey, farthest=Sampling(samples).across.reach)
     return Pilot(model, subject, survey)

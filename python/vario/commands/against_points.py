@@ -2,10 +2,11 @@
 
 from typing import cast
 
-from vario.base.errors import InputError, collecting_warnings
+from vario.base.errors import InputError, collecting_warnings, warn
 from vario.base.text import Section, brief
 from vario.commands.fitted import Fitted
 from vario.commands.job import Job
+from vario.commands.model_files import as_written, files_of
 from vario.commands.validation import cross_validated
 from vario.fitting.options import FitOptions
 from vario.fitting.single import fit
@@ -19,6 +20,7 @@ from vario.variography.survey import survey_of
 AGAINST_POINTS = "The model against the points"
 ALIKE = 0.01
 """Two rms errors that differ by less than this share are as good as equal."""
+CLEARLY = 0.05
 
 
 def add_misses(job: Job, found: Fitted, checked: list[CrossValidation]) -> None:
@@ -40,21 +42,27 @@ def add_misses(job: Job, found: Fitted, checked: list[CrossValidation]) -> None:
 def _against_least_squares(job: Job, found: Fitted, checked: CrossValidation) -> list[str]:
     """Whether following the points would predict any better."""
     (model,), angles = found.models, leading_angles(found.models[0])
-    held = {"isotropic": True} if angles is None else dict(zip(ANGLES, angles, strict=True))
+    options = cast(FitOptions, {"isotropic": True} if angles is None else dict(zip(ANGLES, angles, strict=True)))
+    options["structures"] = 2
     assert found.observed is not None
     with collecting_warnings():
         try:
-            through = fit(found.curves, **cast(FitOptions, {"structures": 2, **held})).model
+            through = with_trend(fit(found.curves, **options).model, model.trend)
         except InputError:  # too few points
             return []
-        rivals = cross_validated(with_trend(through, model.trend), found.observed, job.config.validation)
+        rivals = cross_validated(through, found.observed, job.config.validation)
     if not rivals:
         return []
     excess = rivals[0].rmse / checked.rmse - 1
     verdict = "as well" if abs(excess) < ALIKE else "less well" if excess > 0 else "better"
     note = (
-        f"Two structures fitted through the points by least squares predict {verdict}: their rms error is "
+        f"Two free structures, fitted through the points by least squares, predict {verdict}: their rms error is "
         f"{brief(rivals[0].rmse)} against {brief(checked.rmse)}, and their mean squared z "
         f"{rivals[0].mean_squared_z:.2f} against {checked.mean_squared_z:.2f}."
     )
-    return [note, 'For such a fit, set `method = "least_squares"` in `[fit]`.'] if verdict == "better" else [note]
+    if verdict != "better":
+        return [note]
+    job.outcome.files |= files_of(as_written(job, through), "model_least_squares")
+    if excess < -CLEARLY:
+        warn(f"model_least_squares.json, fitted through the points, has an rms error {-excess:.0%} below the model's")
+    return [f"{note} They are in model_least_squares.json."]

@@ -1,6 +1,6 @@
 """The directions of a config that gives none, from the axes of a model."""
 
-from vario.base.errors import InputError
+from vario.base.errors import InputError, warn
 from vario.commands.job import Job
 from vario.config.directions import as_table
 from vario.config.variogram import DirectionTable
@@ -18,6 +18,9 @@ def follow_axes(job: Job, *, local: bool = False) -> None:
     except InputError as error:
         job.choose([f"The likelihood found no axes for the directions to follow: {error}."])
         return
+    if (trend := pilot.model.trend) is not None:
+        cure = "" if job.config.indicator else f"; `model.trend = {trend.order}` takes it out"
+        warn(f"the likelihood finds {trend} in {pilot.subject}, which lifts the long lags{cure}")
     if local:
         if directions := local_directions(pilot):
             job.choose([f"The directions follow the axes found in {pilot.subject}: {_major(pilot.model)}."])

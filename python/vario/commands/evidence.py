@@ -66,7 +66,8 @@ def _continuity(model: Model, in_space: bool) -> list[str]:
     sentences = []
     if in_space and (plane := continuous_plane(model)) is not None:
         dipping = f"dips {brief(plane.plunge, 2)} degrees toward azimuth {plane.azimuth:.0f}"
-        attitude = dipping if round(plane.plunge, 1) else "is level"
+        upright = f"is vertical and strikes {(plane.azimuth - 90) % 180:.0f}"
+        attitude = upright if round(plane.plunge) == 90 else dipping if round(plane.plunge, 1) else "is level"
         sentences.append(f"The values are most continuous in a plane that {attitude}.")
     leading = max((s for s in model.structures if s.angles == angles), key=lambda s: float(s.contribution[0, 0]))
     ranges = leading.ranges[: 3 if in_space else 2]

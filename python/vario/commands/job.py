@@ -42,8 +42,9 @@ class Job:
         self.outcome.config = self.config.model_copy(update=tables)
         sections, title = self.outcome.sections, "Chosen from the data"
         if notes:
-            earlier = sections.pop().notes if sections and sections[-1].title == title else ()
-            sections.append(Section(title, notes=[*earlier, *notes]))
+            at = next((at for at, section in enumerate(sections) if section.title == title), len(sections))
+            earlier = [note for section in sections[at : at + 1] for note in section.notes]
+            sections[at : at + 1] = [Section(title, notes=[*earlier, *notes])]
 
     def need_data(self) -> Data:
         if self.config.data is None:
