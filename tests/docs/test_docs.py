@@ -81,7 +81,8 @@ def test_links_lead_to_files_and_headings(page):
 
 def test_the_references_are_complete():
     assert text_of(config_page.PAGE) == config_page.page(), "run `make docs`"
-    python, readme = text_of(ROOT / "docs" / "python.md"), text_of(ROOT / "README.md")
+    python, index = text_of(ROOT / "docs" / "python.md"), text_of(ROOT / "docs" / "index.md")
     assert [name for name in vario.__all__ if not re.search(rf"`{name}\b", python)] == []
-    listed = readme + text_of(ROOT / "docs" / "index.md")
-    assert [page.name for page in PAGES[1:] if f"{page.name})" not in listed and page.stem != "index"] == []
+    assert [page.name for page in PAGES[1:] if f"]({page.name}) |" not in index] == ["index.md"]
+    gallery = text_of(ROOT / "docs" / "gallery.md")
+    assert [path.name for path in (ROOT / "configs").glob("*.toml") if f"configs/{path.name}" not in gallery] == []
