@@ -1,5 +1,6 @@
 """Rasters and layers, written by the libraries that GIS programs use, and GeoDataFrames and xarray's arrays."""
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -105,7 +106,11 @@ def test_rasters_in_degrees_have_cells_in_metres():
 
 @pytest.mark.parametrize("name", ["a.shp", "a.gpkg", "a.geojson", "a.shp.zip", "a.parquet"])
 def test_layers(name):
-    POINTS.to_parquet(name) if name == "a.parquet" else POINTS.to_file(name)
+    if name == "a.shp.zip":
+        POINTS.to_file("folder")
+        shutil.make_archive("a.shp", "zip", "folder")
+    else:
+        POINTS.to_parquet(name) if name == "a.parquet" else POINTS.to_file(name)
     assert_survey(understood(name))
 
 
