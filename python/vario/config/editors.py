@@ -1,11 +1,15 @@
 """The JSON Schema that gives editors completion and checks in a config."""
 
+import ast
+import inspect
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
-from vario.base.settings import OneOrMore
+from vario.base.settings import OneOrMore, Settings
 from vario.config.schema import Config
 
 SCHEMA_FILE = "vario.schema.json"
@@ -26,8 +30,31 @@ class _ForToml(GenerateJsonSchema):
             return inner
         return {"anyOf": [inner, inner["items"]]}
 
+    def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
+        """Describes each key by its docstring. pydantic could, but would parse the source at the start of every run."""
+        described, table = super().model_schema(schema), schema["cls"]
+        docstrings: dict[str, str] = {}
+        for ancestor in reversed(table.__mro__[: table.__mro__.index(Settings)]):
+            docstrings |= _docstrings(ancestor)
+        for name, field in table.model_fields.items():
+            if name in docstrings:
+                described["properties"][field.alias or name]["description"] = docstrings[name]
+        return described
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
+
+
+@cache
+def _docstrings(table: type) -> dict[str, str]:
+    (definition,) = ast.parse(inspect.getsource(table)).body
+    assert isinstance(definition, ast.ClassDef)
+    found = {}
+    for statements in pairwise(definition.body):
+        match statements:
+            case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(value=ast.Constant(value=str(text))):
+                found[key] = inspect.cleandoc(text)
+    return found
 
 
 def json_schema() -> dict[str, Any]:
