@@ -150,7 +150,7 @@ class Judge:
             n: level([w for w in weighted if w.curve.tail == w.curve.head == n]) if balance else 1.0 for n in names
         }
         self.weighted = [Weighted(w.curve, w.weights / levels[w.curve.tail] / levels[w.curve.head]) for w in weighted]
-        self._weights = {id(curve): w.weights for curve, w in zip(curves, self.weighted, strict=True)}
+        self._by_curve = {id(curve): own for curve, own in zip(curves, self.weighted, strict=True)}
 
     def fit(self, model: Model) -> Fit:
         return fit_of(model, self.weighted, ())
@@ -158,5 +158,6 @@ class Judge:
     def misfit(self, model: Model) -> float:
         return self.fit(model).misfit
 
-    def weights_of(self, curve: Curve) -> Floats:
-        return self._weights[id(curve)]
+    def weighed(self, curve: Curve) -> Weighted:
+        """One of its curves, in variogram form."""
+        return self._by_curve[id(curve)]

@@ -22,6 +22,7 @@ from vario.editor.evidence import Evidence
 from vario.editor.locks import with_config_locks, with_saved_locks
 from vario.editor.orientation import Angles
 from vario.editor.searches import searches_from
+from vario.engine.geometry import principal_axes
 from vario.fitting.indicators import IndicatorFit
 from vario.fitting.likelihood import SampleFit
 from vario.fitting.options import Method
@@ -35,6 +36,8 @@ from vario.variography.survey import Survey
 
 Lines = tuple[int, ...]
 """Of the data file, as `data.exclude` lists them."""
+_TURN = 1e-3
+"""Radians: more than the rounding of a saved direction."""
 _STRAIGHT = 1e-6
 """Samples lie on a line if they stray from it by less than this share of its length."""
 
@@ -159,8 +162,8 @@ def _set_drafts(case: Case, job: Job, excluded: Lines, shown: list[Direction], t
     if case.dimension > 1 and survey.holes is not None and survey.strings is not None:
         axes.append("down_hole")
 
-    def draft(model: Model, directions: list[Direction]) -> Draft:
-        angles = line or leading_angles(model) or _angles_of(directions)
+    def draft(model: Model, directions: list[Direction], angles: Angles | None = None) -> Draft:
+        angles = line or angles or leading_angles(model) or _angles_of(directions)
         searches = _searches(survey, model, angles, axes, directions)
         return draft_of(model, angles, {"major": searches["major"].all_round()} if on_globe else searches)
 
@@ -168,7 +171,7 @@ def _set_drafts(case: Case, job: Job, excluded: Lines, shown: list[Direction], t
     if table is not None:
         own = [direction for one in table.direction for direction in expanded(one)]
         own = completed_directions(own, None, None, None) if own else shown
-        case.saved = with_saved_locks(draft(case.trended, own), table)
+        case.saved = with_saved_locks(draft(case.trended, own, _saved_angles(case.trended, table)), table)
 
 
 def _dimension_of(coords: Floats) -> tuple[int, Angles | None]:
@@ -187,6 +190,17 @@ def _angles_of(directions: list[Direction]) -> Angles:
         one for one in directions if one.cone is None and not one.down_hole and (one.tilt is not None or not one.dip)
     ]
     return (slabs[0].azimuth, slabs[0].dip, slabs[0].tilt or 0.0) if slabs else (0.0, 0.0, 0.0)
+
+
+def _saved_angles(model: Model, table: Edited) -> Angles | None:
+    """Those of the structure that the table's first direction runs along, which Save has made the major axis."""
+    if not table.direction or (first := table.direction[0]).azimuth is None:
+        return None
+    drawn = principal_axes([first.azimuth, first.dip or 0.0, first.tilt or 0.0])
+    for structure in model.structures:
+        if np.allclose(abs(principal_axes(structure.angles) @ drawn.T), np.eye(3), atol=_TURN):
+            return structure.angles
+    return None
 
 
 def _searches(

@@ -68,11 +68,15 @@ class SetValue(Record):
             raise InputError("Give a range above 0, or inf for none.")
         structure, axis = draft.structures[number], AXES.index(self.parameter)
         ranges = list(structure.ranges)
-        if (draft.isotropic or dimension == 1) and structure.type != "hole_effect":
+        if structure.type == "hole_effect":  # licit along one axis only, so it moves to this one
+            ranges = ranges if self.value is None else [None] * 3
+        elif draft.isotropic or dimension == 1:
             ranges = [self.value] * 3
         elif dimension == 2 and ranges[2] == ranges[axis] and self.value is not None:
             ranges[2] = self.value  # no field shows it, so it stays with the range that it equalled
         ranges[axis] = self.value
+        if not any(ranges[:dimension]):
+            raise InputError("A structure needs a finite range along one axis at least.")
         tied = draft.isotropic and axis > 0 and structure.type != "hole_effect"
         return draft.with_structure(number, ranges=tuple(ranges)), _TIED if tied else ""
 

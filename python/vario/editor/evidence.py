@@ -13,7 +13,6 @@ from vario.fitting.options import FitOptions
 from vario.model import Model
 from vario.variography.curves import Curve
 from vario.variography.directions import Direction
-from vario.variography.observed import as_variogram
 from vario.variography.survey import bounded_rows
 
 MOST_SAMPLES, SUBSAMPLE = 30_000, 20_000
@@ -52,8 +51,7 @@ class Evidence:
     def _along(self, direction: Direction) -> tuple[Curve, ...]:
         try:
             with collecting_warnings():
-                curves = self.modelled.separated(self.modelled.curves(self.residuals, [direction]))
-            return tuple(map(as_variogram, curves))
+                return tuple(self.modelled.separated(self.modelled.curves(self.residuals, [direction])))
         except InputError:  # no pairs, which the page says in that direction's plot
             return ()
 

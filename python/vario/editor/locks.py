@@ -21,7 +21,8 @@ def with_saved_locks(draft: Draft, table: Edited) -> Draft:
     for number, structure in enumerate(table.structure):
         draft = draft.with_structure(number, locked=tuple(sorted(structure.locked)))
     locked = tuple(sorted(set(table.locked) - {"isotropic"}))
-    return draft.but(locked=locked, isotropic=draft.isotropic and "isotropic" in table.locked)
+    is_round = all(len(set(s.ranges)) == 1 for s in draft.structures if s.type != "hole_effect")
+    return draft.but(locked=locked, isotropic=is_round and "isotropic" in table.locked)
 
 
 def with_config_locks(draft: Draft, config: Config, variables: tuple[str, ...]) -> Draft:

@@ -56,12 +56,14 @@ def _to_points(
 def _to_samples(draft: Draft, model: Model, evidence: Evidence, dimension: int, how: FitOptions) -> Fit:
     """The trend's terms take part, since they cost degrees of freedom; the draft keeps the coefficients that it has."""
     samples, trend = evidence.samples, model.trend
+    if any(structure.type == "power" for structure in draft.structures):
+        raise InputError("a power structure has no sill, and so no likelihood; refit to the points")
     with collecting_warnings():
         return fit_without_curves(
             samples.located(),
             evidence.residuals,
             trend=trend.order if trend else 0,
-            covariates={name: samples.covariates[name] for name in trend.covariates} or None if trend else None,
+            covariates={name: samples.covariates[name] for name in (trend.covariates if trend else ())} or None,
             keep_blunders=True,
             **constraints_of(draft, model, dimension, how),
         )
@@ -85,7 +87,9 @@ def _between_the_axes(draft: Draft, model: Model, out_of_plane: bool) -> Iterato
 def _adopted(draft: Draft, result: Fit) -> Draft:
     """The fitted model, with the draft's locks and lags. Each lag stays with the nearest axis, whatever its name."""
     angles = leading_angles(result.model) or draft.angles
-    searches = draft.searches | searches_from(list(directions_of(draft).values()), angles, list(draft.searches))
+    searches = draft.searches
+    if angles != draft.angles:
+        searches = searches | searches_from(list(directions_of(draft).values()), angles, list(searches))
     new = draft_of(result.model, angles, searches)
     new = with_same_locks(new, draft)
     plane = draft.plane if angles == draft.angles else Plane.of(angles)

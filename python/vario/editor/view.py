@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vario.base.arrays import Floats
 from vario.base.text import brief
 from vario.editor.draft import Axis, Draft, Entry, finite
-from vario.editor.evidence import Evidence, Points
+from vario.editor.evidence import Evidence
 from vario.engine.geometry import principal_axes
+from vario.fitting.points import Weighted
 from vario.model import AXES, Model, Structure, model_json
 from vario.model.axes import bearing_of, plane_across
-from vario.variography.curves import Curve
 from vario.variography.directions import unit_vector
 from vario.variography.observed import model_at_points
 
@@ -19,6 +20,8 @@ FARTHEST = 1.5
 """Lines go so many times as far as the lags, as the page's plots may."""
 _STEPS = np.linspace(1e-3, 1, 140) ** 2
 """Closest near the origin, where a model bends most. At 0 itself a variogram is 0, and not the nugget."""
+_LEVEL = 0.05
+"""Degrees: a lesser plunge would be shown as 0."""
 _ZONAL = 10.0
 """An infinite range is drawn so many times as long as the longest finite one."""
 
@@ -72,15 +75,20 @@ class View:
 def view_of(draft: Draft, reason: str, model: Model, entry: Entry, evidence: Evidence) -> View:
     points = evidence.points(draft)
     names = {model.variables[at] for at in entry}
-    shown = {axis: c for axis, curves in points.curves.items() for c in curves if {c.tail, c.head} == names}
+    shown = {
+        axis: points.judge.weighed(curve)
+        for axis, curves in points.curves.items()
+        for curve in curves
+        if points.judge and {curve.tail, curve.head} == names
+    }
     direction, dip = plane_across(principal_axes(draft.angles)[2])
     attitude = f"plane that dips {_degrees(dip)} toward {_compass(direction)}" if dip else "level plane"
     return View(
         draft=draft,
         reason=reason,
         entry=entry,
-        panels=[_panel(axis, shown.get(axis), draft, model, entry, points, evidence) for axis in draft.searches],
-        variance=next((curve.variance for curve in shown.values()), None),
+        panels=[_panel(axis, shown.get(axis), draft, model, entry, evidence) for axis in draft.searches],
+        variance=next((own.curve.variance for own in shown.values()), None),
         sill=finite(model.sill[entry]),
         misfit=points.judge.misfit(model) if points.judge else None,
         automatic_misfit=points.automatic_misfit,
@@ -90,43 +98,38 @@ def view_of(draft: Draft, reason: str, model: Model, entry: Entry, evidence: Evi
     )
 
 
-def _panel(
-    axis: Axis, curve: Curve | None, draft: Draft, model: Model, entry: Entry, points: Points, evidence: Evidence
-) -> Panel:
+def _panel(axis: Axis, shown: Weighted | None, draft: Draft, model: Model, entry: Entry, evidence: Evidence) -> Panel:
     if axis == "down_hole":
-        line = unit_vector(curve.azimuth, curve.dip) if curve else np.array([0.0, 0.0, -1.0])
+        line = unit_vector(shown.curve.azimuth, shown.curve.dip) if shown else np.array([0.0, 0.0, -1.0])
     else:
         line = principal_axes(draft.angles)[AXES.index(axis)]
-    azimuth, plunge = bearing_of(line)
-    title = {"major": "Major", "minor": "Minor", "vertical": "Vertical", "down_hole": "Down the holes"}[axis]
-    bearing = f"azimuth {_compass(azimuth)}" if plunge < 0.05 else f"plunge {_degrees(plunge)} to {_compass(azimuth)}"
-    if plunge > 89.95 or axis == "down_hole":
-        bearing = ""
-    if evidence.samples.has_chords:
-        title, bearing = "All directions", "distances are chords through the globe"
-    elif len(draft.searches) == 1:
-        title = "Along the line"
-    elif axis == "vertical" and plunge < 45:
-        title = "“Vertical”"
     reach = draft.searches[axis].reach
     distances = FARTHEST * reach * _STEPS
     tail, head = (model.variables[at] for at in entry)
     own, automatic = (one.gamma(np.outer(distances, line), tail=tail, head=head) for one in (model, evidence.automatic))
-    marks = []
-    if curve is not None and points.judge is not None:
-        weights, seen = points.judge.weights_of(curve), model_at_points(model, curve)
-        marks = [
-            Point(
-                lag,
-                float(curve.distance[lag]),
-                float(curve.value[lag]),
-                int(curve.pairs[lag]),
-                bool(weights[lag]),
-                float(seen[lag]),
-            )
-            for lag in np.flatnonzero((curve.pairs > 0) & ~np.isnan(curve.value)).tolist()
-        ]
+    marks = _points(shown, model) if shown else []
+    title, bearing = _heading(axis, line, len(draft.searches), evidence.samples.has_chords)
     return Panel(axis, title, bearing, reach, marks, distances.tolist(), own.tolist(), automatic.tolist())
+
+
+def _points(shown: Weighted, model: Model) -> list[Point]:
+    curve = shown.curve
+    columns = (curve.distance, curve.value, curve.pairs, shown.weights > 0, model_at_points(model, curve))
+    filled = np.flatnonzero((curve.pairs > 0) & ~np.isnan(curve.value)).tolist()
+    return [Point(lag, *(column[lag].item() for column in columns)) for lag in filled]
+
+
+def _heading(axis: Axis, line: Floats, panels: int, on_globe: bool) -> tuple[str, str]:
+    if on_globe:
+        return "All directions", "distances are chords through the globe"
+    if axis == "down_hole":
+        return "Down the holes", ""
+    azimuth, plunge = bearing_of(line)
+    # GSLIB calls the third axis vertical, wherever it points.
+    title = "Along the line" if panels == 1 else "“Vertical”" if axis == "vertical" and plunge < 45 else axis.title()
+    if plunge < _LEVEL:
+        return title, f"azimuth {_compass(azimuth)}"
+    return title, "" if plunge > 90 - _LEVEL else f"plunge {_degrees(plunge)} to {_compass(azimuth)}"
 
 
 def _ellipsoid(structure: Structure) -> Ellipsoid:
