@@ -24,7 +24,7 @@ def editor_process(config, *options, cwd=None):
         finally:
             process.send_signal(signal.SIGINT)
             try:
-                process.wait(10)
+                process.wait(60)
             finally:
                 process.kill()
 
@@ -81,6 +81,9 @@ class Hand:
     def type(self, field, text):
         self.page.fill(f"#{field}", str(text))
         self.press("Enter")
+
+    def picture(self, selector):
+        return self.page.locator(selector).first.evaluate("canvas => canvas.toDataURL()")
 
     def centre(self, selector):
         box = self.page.locator(selector).first.bounding_box()

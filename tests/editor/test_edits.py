@@ -128,6 +128,27 @@ def test_a_refit_turns_free_axes_back_and_keeps_locks_with_their_structures(meth
     assert abs((page.draft["angles"][0] - 40 + 45) % 90 - 45) < 15
 
 
+@pytest.mark.parametrize("method", ["least_squares", "likelihood"])
+def test_the_configs_bounds_hold_in_a_refit_unless_a_lock_overrules_them(method, tmp_path):
+    page = Page(map_config(tmp_path, more="[model]\nstructures = 1\nnugget = { min = 0.3 }\nminor_ratio = 0.75\n"))
+    page.set("nugget", 0.125)
+    page.refit(method)
+    major, minor, _ = page.draft["structures"][0]["ranges"]
+    assert (terms(page.draft)[0].item(), minor / major) == pytest.approx((0.3, 0.75))
+    page.set("nugget", 0.125)
+    page.edit("lock", parameter="nugget")
+    assert page.refit(method)["draft"]["nugget"] == [[0.125]]
+
+
+def test_only_what_the_user_fixed_starts_locked_and_a_new_structure_can_be_seen(tmp_path):
+    more = '[variogram]\nmeasure = "covariance"\n[model]\nstructures = 1\n'
+    page = Page(map_config(tmp_path, 'variables = ["a", "b"]', more, lags=""))
+    assert page.draft["locked"] == []
+    page.set("major", 1e6, 0)
+    reach = page.edit("add")["panels"][0]["reach"]
+    assert [structure["ranges"][0] < reach for structure in page.draft["structures"]] == [True, False]
+
+
 def test_single_entries_of_an_lmc_can_be_locked(tmp_path):
     page = Page(map_config(tmp_path, 'variables = ["a", "b"]', "[model]\nstructures = 1\n"))
     page.entry = (0, 1)

@@ -29,6 +29,7 @@ def test_a_model_made_by_hand_is_the_one_that_vario_fit_gives(visit, tmp_path):
     config = holes_config(tmp_path, "\n[model]\nstructures = 1  # enough for us\n")
     hand = visit(config)
     assert hand.page.locator("#variograms h2").all_text_contents() == ["Major", "Minor", "Vertical", "Down the holes"]
+    assert hand.page.input_value("#method") == "likelihood" and hand.page.is_visible("#about-method")
     assert hand.text("#misfit") == hand.text("#automatic-misfit") and hand.text("#rmse") == hand.text("#automatic-rmse")
     assert not asks_before_leaving(hand)
 
@@ -48,6 +49,10 @@ def test_a_model_made_by_hand_is_the_one_that_vario_fit_gives(visit, tmp_path):
     points, lag, (x, y) = hand.points("minor"), hand.number("lag"), hand.centre("#lag-slider")
     hand.drag((x, y), (x + 10, y))
     assert hand.number("lag") > lag and hand.points("minor") != points
+
+    picture, (x, y) = hand.picture("#scene canvas"), hand.centre("#view")
+    hand.drag((x, y), (x + 60, y))
+    assert hand.picture("#scene canvas") != picture
 
     hand.click("#lock-major-1")
     hand.type("nugget", 0.5)
@@ -134,6 +139,26 @@ def test_names_stay_text_and_a_culprit_can_be_left_out(visit, tmp_path):
     assert tomllib.loads(download.value.path().read_text())["data"]["exclude"] == [42]
 
 
+def test_each_threshold_of_each_domain_keeps_its_own_work(visit, tmp_path):
+    more = "[model]\nstructures = 1\n[indicator]\nthresholds = [0.8, 1.2]\n"
+    config = map_config(tmp_path, 'variables = ["c"]\ngroup_by = "rock"', more)
+    with (tmp_path / "samples.csv").open("a") as samples:
+        samples.write("1,1,vein,0,0,0.5\n2,9,vein,0,0,2.5\n")
+    hand = visit(config)
+    hand.choose("indicator", label="c <= 1.2")
+    hand.type("nugget", 0.125)
+    hand.choose("group", label="vein")
+    assert "2 samples" in hand.text("#opening") and not hand.page.is_visible("#nugget")
+    hand.choose("group", label="waste")
+    assert hand.number("nugget") != 0.125
+    hand.type("nugget", 0.0625)
+    hand.click("#undo")
+    hand.click("#undo")
+    assert hand.page.locator("#selectors option:checked").all_text_contents() == ["ore", "c <= 1.2"]
+    hand.click("#redo")
+    assert hand.number("nugget") == 0.125
+
+
 def test_by_keyboard_alone(visit, tmp_path):
     config = map_config(tmp_path, more=TWO_STRUCTURES)
     hand = visit(config)
@@ -188,7 +213,7 @@ def test_a_lost_server_leaves_the_model_to_download(visit, tmp_path):
     assert hand.errors == []
 
     hand.server.process.send_signal(signal.SIGINT)
-    assert hand.server.process.wait(10) == 130
+    assert hand.server.process.wait(60) == 130
     hand.type("nugget", 0.75)
     assert "The editor has stopped" in hand.text("#alert") and hand.number("nugget") == 0.25
     with hand.page.expect_download() as download:

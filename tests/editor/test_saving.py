@@ -113,6 +113,66 @@ def test_a_dipping_model_of_composites_comes_back_with_its_points_and_scores(tmp
         assert curve.pairs[curve.pairs > 0].tolist() == [point["pairs"] for point in panel["points"]]
 
 
+@pytest.mark.parametrize("standardize", ["false", "true"])
+def test_the_likelihoods_trend_and_blunders_stay_with_the_model(standardize, tmp_path):
+    more = f'[variogram]\nstandardize = {standardize}\n[model]\ntrend = 1\ncovariates = ["c"]\n{ONE}'
+    page = Page(config := map_config(tmp_path, more=more, lags="", blunder=True))
+    automatic = vario.run(config, out=tmp_path / "automatic", plots=False)
+    view = page.edit()
+    assert page.cases[0, 0]["methods"][0] == "likelihood" and "line 42" in " ".join(page.cases[0, 0]["notes"])
+    assert json.loads(view["model_json"]) == stored(tmp_path / "automatic" / "model.json")
+    assert view["variance"] == pytest.approx(automatic.result.curves[0].variance, rel=1e-3)
+    assert f"{page.about('validation')['own']['rmse']:.4g}" in repr(automatic)
+
+    page.set("nugget", 0.25)
+    page.edit("lock", parameter="nugget")
+    view, score = page.refit("likelihood"), page.about("validation")["own"]["rmse"]
+    page.save()
+    again = vario.run(config, out=tmp_path / "again", plots=False)
+    assert stored(tmp_path / "again" / "model.json") == json.loads(view["model_json"])
+    assert again.model.trend == automatic.model.trend and again.model.nugget.item() == 0.25
+    assert f"{score:.4g}" in repr(again) and tomllib.loads(config.read_text())["edited"][0]["blunders"] == [42]
+
+
+def test_samples_all_over_the_globe_have_one_variogram_of_all_their_pairs(tmp_path):
+    lon, lat, noise = np.random.default_rng(0).uniform([-120, -40, 0], [40, 60, 1], (150, 3)).T
+    write_table(tmp_path / "world.csv", {"lon": lon, "lat": lat, "a": np.sin(lon / 15) + np.cos(lat / 12) + noise})
+    config = tmp_path / "world.toml"
+    config.write_text(f'[data]\nfile = "world.csv"\ncoordinates = ["lon", "lat"]\ngeographic = true\n{ONE}')
+    page = Page(config)
+    page.edit("search", axes=["major"], setting="lag", value=4e6)
+    (panel,) = page.refit()["panels"]
+    assert (panel["title"], sum(point["pairs"] for point in panel["points"])) == ("All directions", 150 * 149 // 2)
+    view = page.set("major", 5e6, 0)
+    page.save()
+    assert stored(tmp_path / "world_results" / "model.json") == json.loads(view["model_json"])
+    config.write_text(config.read_text().replace("ranges = [5000000.0", "ranges = [9000000.0"))
+    assert "no direction" in vario_command("fit", config, "--no-plots", status=2).err
+
+
+def test_a_given_model_is_where_the_editor_starts(tmp_path):
+    structure = vario.Structure("exponential", contribution=0.75, ranges=[400, 200], angles=30)
+    vario.Model(nugget=0.25, structures=[structure], variables=["a"]).save(tmp_path / "given.json")
+    page = Page(map_config(tmp_path, more='[model]\nfixed = "given.json"\n'))
+    assert page.cases[0, 0]["origin"] == "given" and page.draft["angles"] == [30, 0, 0]
+    page.set("nugget", 0.5)
+    page.save()
+    saved = vario.load_model(tmp_path / "survey_results" / "model.json")
+    assert saved == vario.Model(nugget=0.5, structures=[structure], variables=["a"])
+
+
+def test_every_export_is_that_of_the_command_line(tmp_path):
+    page = Page(map_config(tmp_path, 'variables = ["c"]\ntransform = "log"', ONE))
+    by_hand(page)
+    page.save()
+    for name, original in (("model.json", False), ("model_original_units.json", True)):
+        file = tmp_path / "survey_results" / name
+        export = partial(page.about, "export", variable=None, original_units=original, indicators=[page.draft])
+        assert export(target="vario")["text"] == file.read_text()
+        for target in {target["name"] for target in page.project["targets"]} - {"vario", "sisim", "cokb3d"}:
+            assert export(target=target)["text"] == vario.export_model(vario.load_model(file), to=target, dimensions=2)
+
+
 def test_a_grid(tmp_path):
     cells = np.indices((20, 15)).reshape(2, -1, order="F").T * 10.0
     write_table(tmp_path / "grid.csv", {"a": field(cells, 60)})

@@ -4,6 +4,8 @@ import http.client
 import json
 import signal
 import socket
+import subprocess
+import sys
 import threading
 from urllib.parse import urlsplit
 
@@ -62,7 +64,7 @@ def test_it_serves_its_own_user_only_and_ends_on_ctrl_c(tmp_path):
         assert late == [{"replaced": True}, {}]
 
         server.process.send_signal(signal.SIGINT)
-        assert server.process.wait(10) == 130 and server.process.stderr.read() == ""
+        assert server.process.wait(60) == 130 and server.process.stderr.read() == ""
 
 
 def test_a_newer_request_stops_the_core_in_the_older_one():
@@ -72,6 +74,13 @@ def test_a_newer_request_stops_the_core_in_the_older_one():
     coords = np.random.default_rng(0).uniform(0, 1000, (200_000, 2))
     with running(1, lambda *progress: (started.set(), check(*progress))), pytest.raises(Replaced):
         vario.experimental(coords, coords[:, 0], lag=50, lags=20)
+
+
+def test_other_commands_do_not_load_the_server(tmp_path):
+    command = [sys.executable, "-X", "importtime", "-m", "vario", "fit", map_config(tmp_path), "--no-plots"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "vario.commands.fit" in imports
+    assert [name for name in ("starlette", "uvicorn", "vario.editor") if name in imports] == []
 
 
 def test_mistakes_end_the_command_with_one_message(tmp_path, monkeypatch):

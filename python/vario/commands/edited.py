@@ -11,6 +11,7 @@ from vario.base.text import brief, listed
 from vario.commands.fitted import Fitted
 from vario.commands.fixed import fixed_or_fitted, total_misfit, with_fits
 from vario.commands.fixed_models import given_models
+from vario.commands.globe import without_direction
 from vario.commands.job import Job
 from vario.commands.modelled import Judge, Modelled, lines_of, modelled, weighing_options
 from vario.commands.trend import subtract
@@ -20,6 +21,7 @@ from vario.config.schema import Config
 from vario.fitting.indicators import IndicatorFit
 from vario.fitting.single import Fit
 from vario.model import Model, marginal
+from vario.model.axes import leading_angles
 from vario.variography.curves import Curves, curves_section
 from vario.variography.points_file import points_csv
 from vario.variography.principal import showing_directions
@@ -77,6 +79,8 @@ def edited_models(job: Job, whole: Modelled) -> list[tuple[Edited, Model]]:
             with located(f"edited[{number}]"):
                 _require_same_units(table, config)
                 model = table.model(_names(table, whole, config))
+                if whole.samples.has_chords and leading_angles(model) is not None:
+                    raise without_direction("its anisotropy")
                 needed = model.trend.covariates if model.trend else ()
                 if lacking := [name for name in needed if name not in whole.samples.covariates]:
                     raise InputError(f"its trend has the covariate {lacking[0]!r}; list that in model.covariates")

@@ -12,6 +12,7 @@ from vario.base.errors import InputError, collecting_warnings
 from vario.commands.edited import edited_models
 from vario.commands.fitted import Fitted
 from vario.commands.fixed import fixed_or_fitted
+from vario.commands.fixed_models import given_models
 from vario.commands.job import Job
 from vario.commands.model_files import as_written
 from vario.commands.modelled import Modelled, lines_of, modelled, weighing_options
@@ -24,7 +25,6 @@ from vario.editor.orientation import Angles
 from vario.editor.searches import searches_from
 from vario.engine.geometry import principal_axes
 from vario.fitting.indicators import IndicatorFit
-from vario.fitting.likelihood import SampleFit
 from vario.fitting.options import Method
 from vario.model import Model, Provenance, described, provenance_of
 from vario.model.axes import bearing_of, leading_angles
@@ -97,6 +97,8 @@ class Part:
         """The lines that its automatic models were fitted without."""
         self.notes: list[str] = []
         self.columns = 0
+        self.is_given = False
+        """Whether `model.fixed` has put a model in the place of the automatic one."""
         self._job_without, self._opening = job_without, threading.Lock()
         self.samples = lru_cache(maxsize=2)(self._samples)
 
@@ -115,8 +117,13 @@ class Part:
         job, whole = self.samples(excluded)
         self.columns = len(whole.cutoffs)
         saved = {model.variables: (table, model) for table, model in edited_models(job, whole)}
-        found = fixed_or_fitted(job := self._job_without(excluded))  # a job of its own, since a fit changes it
-        self.notes = [note for s in job.outcome.sections if s.title.startswith("Chosen") for note in s.notes]
+        fitting = self._job_without(excluded)  # a job of its own, since a fit changes its samples and its config
+        try:
+            found = fixed_or_fitted(fitting)
+        except InputError as error:
+            raise InputError(f"the fit to {len(whole.samples):,} samples failed: {error}") from None
+        self.is_given = bool(given_models(job))
+        self.notes = [note for s in fitting.outcome.sections if s.title.startswith("Chosen") for note in s.notes]
         shown = [curve.direction for curve in found.curves if curve.direction]
         cases = []
         for automatic in _models_of(found):
@@ -124,7 +131,7 @@ class Part:
             apart = isinstance(found.result, IndicatorFit) and found.result.lmc is None
             place = list(whole.cutoffs).index(automatic.variables[0]) if apart else None
             blunders = tuple(table.blunders) if table else _blunders_of(found, whole)
-            case = Case(self, place, automatic, own, blunders, _methods_for(automatic, job, whole))
+            case = Case(self, place, automatic, own, blunders, _methods_for(automatic, fitting, whole))
             with collecting_warnings():
                 _set_drafts(case, job, excluded, shown, table)
             cases.append(case)
@@ -137,9 +144,12 @@ def _models_of(found: Fitted) -> tuple[Model, ...]:
 
 
 def _blunders_of(found: Fitted, whole: Modelled) -> Lines:
-    if not isinstance(found.result, SampleFit) or found.result.blunders_kept:
-        return ()
-    return tuple(sorted(int(lines_of(whole.samples)[blunder.row]) for blunder in found.result.blunders))
+    """The lines whose values the fit has left out."""
+    kept = found.observed.values if found.observed else {}
+    lost = np.zeros(len(whole.samples), dtype=bool)
+    for name, column in kept.items():
+        lost |= np.isnan(column) & ~np.isnan(whole.samples.values[name])
+    return tuple(sorted(lines_of(whole.samples)[lost].tolist()))
 
 
 def _methods_for(model: Model, job: Job, whole: Modelled) -> tuple[Method, ...]:

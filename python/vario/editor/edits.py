@@ -1,5 +1,6 @@
 """What a hand can do to a draft. Each edit gives a licit draft and, if it stopped short, the reason."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -132,12 +133,10 @@ class Add(Record):
     kind: Literal["add"]
 
     def apply(self, draft: Draft, setting: Setting) -> tuple[Draft, str]:
-        """The new structure is longer than the last, and takes half of an unlocked term, so the sill stays."""
+        """The new structure takes half of an unlocked term, so the sill stays."""
         if len(draft.structures) >= MAX_STRUCTURES:
             return draft, f"A model has at most {MAX_STRUCTURES} structures."
-        ranges: tuple[float | None, ...] = (float(f"{draft.searches['major'].reach / 3:.2g}"),) * 3
-        if shaped := [s for s in draft.structures if s.type not in ("power", "hole_effect")]:
-            ranges = tuple(length and float(f"{2 * length:.3g}") for length in shaped[-1].ranges)
+        ranges = _new_ranges(draft)
         half = np.zeros_like(draft.nugget)
         if (giver := _last_unlocked(draft)) is not None:
             half = np.array(draft.structures[giver].contribution) / 2
@@ -146,7 +145,8 @@ class Add(Record):
             half = np.array(draft.nugget) / 2
             draft = draft.but(nugget=as_matrix(half))
         new = DraftStructure.model_validate({"type": "spherical", "contribution": as_matrix(half), "ranges": ranges})
-        return draft.but(structures=(*draft.structures, new)), ""
+        place = sum((s.ranges[0] or math.inf) <= ranges[0] for s in draft.structures)
+        return draft.but(structures=(*draft.structures[:place], new, *draft.structures[place:])), ""
 
 
 class Remove(Record):
@@ -216,6 +216,17 @@ def _turned(draft: Draft, angles: Angles, plane: Plane) -> Draft:
     """Structures with angles of their own turn with the rest."""
     structures = (s.but(angles=s.angles and turned_alike(s.angles, draft.angles, angles)) for s in draft.structures)
     return draft.but(angles=angles, plane=plane, structures=tuple(structures))
+
+
+def _new_ranges(draft: Draft) -> list[float]:
+    """Within the plots, in the widest gap between the major ranges, and in the proportions of the nearest structure."""
+    reach = draft.searches["major"].reach
+    solid = [np.array(s.ranges) for s in draft.structures if all(s.ranges) and s.type != "power"]
+    marks = np.sort([0.0, reach, *(ranges[0] for ranges in solid if ranges[0] < reach)])
+    widest = int(np.diff(marks).argmax())
+    major = marks[widest : widest + 2].mean()
+    nearest = min(solid, key=lambda ranges: abs(math.log(ranges[0] / major)), default=np.ones(3))
+    return [float(f"{length:.3g}") for length in nearest * major / nearest[0]]
 
 
 def _span(structure: DraftStructure) -> float:

@@ -19,11 +19,13 @@ from vario.editor.scores import scores_of
 from vario.editor.searches import directions_of
 from vario.editor.session import Session
 from vario.editor.view import view_of
+from vario.editor.wording import as_sentence
 from vario.export.formats import export_model
 from vario.export.targets import TARGETS
 from vario.fitting.options import Method
-from vario.model import STRUCTURE_TYPES, TRANSFORMED, Model
+from vario.model import STRUCTURE_TYPES, TRANSFORMED, Model, marginal, model_json
 
+_PROGRAMS = {name: target.program for name, target in TARGETS.items()} | {"vario": "vario (model.json)"}
 Key = tuple[Number, Number]
 Excluded = Annotated[tuple[Annotated[int, Field(ge=1)], ...], AfterValidator(lambda lines: tuple(sorted(set(lines))))]
 
@@ -44,7 +46,7 @@ class Project(Request):
             "parts": [{"group": part.group, "variables": ", ".join(part.variables)} for part in session.parts],
             "excluded": session.excluded,
             "types": STRUCTURE_TYPES,
-            "targets": [{"name": name, "program": target.program} for name, target in TARGETS.items()],
+            "targets": [{"name": name, "program": program} for name, program in _PROGRAMS.items()],
         }
 
 
@@ -66,8 +68,9 @@ class Open(Request):
             "space": case.space,
             "automatic": case.start,
             "saved": case.saved,
+            "origin": "given" if case.part.is_given else "automatic",
             "methods": case.methods,
-            "notes": case.part.notes,
+            "notes": list(map(as_sentence, case.part.notes)),
         }
 
 
@@ -142,7 +145,7 @@ class Refit(AboutDraft):
         require_choice("the method", self.method, case.methods)
         model = case.model(self.draft, self.excluded)
         draft, warnings = refitted(self.draft, model, evidence, case.dimension, self.method, session.file.config)
-        return {"draft": draft, "warnings": warnings}
+        return {"draft": draft, "warnings": list(map(as_sentence, warnings))}
 
 
 class Export(AboutDraft):
@@ -154,9 +157,10 @@ class Export(AboutDraft):
 
     def answer(self, session: Session) -> object:
         case, _, _ = self.found(session)
-        require_choice("the format", self.target, TARGETS)
-        target = TARGETS[self.target]
-        drafts = zip(case.part.cases, self.indicators, strict=False) if target.several else [(case, self.draft)]
+        require_choice("the format", self.target, _PROGRAMS)
+        target = TARGETS.get(self.target)
+        several = target is not None and target.several
+        drafts = zip(case.part.cases, self.indicators, strict=False) if several else [(case, self.draft)]
         models: list[Model] = [own.model(draft, self.excluded) for own, draft in drafts]
         dimensions: Literal[2, 3] = 3 if case.evidence(self.excluded).samples.located().shape[1] == 3 else 2
         with collecting_warnings() as warnings:
@@ -165,8 +169,12 @@ class Export(AboutDraft):
                 models = [
                     in_original_units(job, model, whole.seen_by(model, case.blunders).observed) for model in models
                 ]
-            text = export_model(models, to=self.target, variable=self.variable, dimensions=dimensions)
-        return {"text": text, "name": f"model_{self.target}{target.suffix}", "warnings": warnings}
+            if target is None:
+                text = model_json(marginal(models[0], self.variable) if self.variable else models[0])
+            else:
+                text = export_model(models, to=self.target, variable=self.variable, dimensions=dimensions)
+        name = "model.json" if target is None else f"model_{self.target}{target.suffix}"
+        return {"text": text, "name": name, "warnings": list(map(as_sentence, warnings))}
 
 
 class KeyedDraft(Record):

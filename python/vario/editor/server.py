@@ -25,6 +25,7 @@ from vario.editor.guard import HOST, Guard
 from vario.editor.lanes import Lanes, Replaced
 from vario.editor.requests import BACKGROUND, REQUESTS
 from vario.editor.session import Session
+from vario.editor.wording import as_sentence
 
 PAGE = Path(__file__).with_name("page")
 # Not from `mimetypes`: some Windows registries call a script plain text, which a browser will not run.
@@ -116,18 +117,10 @@ def _reply(work: Callable[[], object], threads: int | None, check: Listener) -> 
         return _json({"replaced": True})
     except InputError as error:
         copy = {"config": error.config} if isinstance(error, Conflict) else {}
-        return _json({"error": _as_sentence(str(error)), **copy})
+        return _json({"error": as_sentence(str(error)), **copy})
     except Exception as error:
         traceback.print_exc()
         return _json({"error": f"vario failed on this ({error!r:.200}). The terminal has the details."}, 500)
-
-
-def _as_sentence(message: str) -> str:
-    """A message may start with a name, whose letters must stay as they are."""
-    plain_start = message.startswith(
-        ("a ", "the ", "this ", "there ", "no ", "too ", "every ", "cannot ", "structure ")
-    )
-    return (message[0].upper() + message[1:] if plain_start else message).rstrip(".") + "." * (message[-1] != "?")
 
 
 def _json(content: object, status: int = 200) -> Response:

@@ -51,6 +51,9 @@ export function refill(element, children, fallback = "") {
   if (focused) (byId(focused.id) ?? byId(fallback))?.focus();
 }
 
+/** One of vario's messages, with what stands between backticks as code. @param {string} message */
+export const prose = (message) => message.split("`").map((part, at) => (at % 2 ? html("code", {}, part) : part));
+
 /** @param {[string | number, string][]} choices Values and their labels. */
 export const options = (choices) => choices.map(([value, label]) => html("option", { value }, label));
 

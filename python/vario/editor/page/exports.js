@@ -1,6 +1,6 @@
 // The model on show as text for another program, to copy or download.
 
-import { byId, download, fill, html, options } from "./dom.js";
+import { byId, download, fill, html, options, prose } from "./dom.js";
 import { Follower } from "./server.js";
 import { currentCase, draftOf, state, subject } from "./state.js";
 
@@ -10,7 +10,7 @@ const follower = new Follower("export", byId("exports"), (reply, error) => {
   fileName = reply?.name ?? "";
   byId("export-text").value = reply?.text ?? "";
   byId("copy").disabled = byId("download").disabled = !reply;
-  fill(byId("export-warnings"), ...(reply?.warnings ?? [error]).map((/** @type {string} */ text) => html("li", {}, text)));
+  fill(byId("export-warnings"), ...(reply?.warnings ?? [error]).map((/** @type {string} */ text) => html("li", {}, ...prose(text))));
 });
 
 function update() {

@@ -69,10 +69,14 @@ button.onclick = (/** @type {MouseEvent} */ event) => {
 /** A model of the likelihood that misses the points would otherwise look like a fault. */
 function explainMethod() {
   const untouched = state.view.misfit === state.view.automatic_misfit;
-  set(byId("about-method"), { hidden: !untouched || currentCase().methods[0] !== "likelihood" });
+  const { origin, methods } = currentCase();
+  set(byId("about-method"), { hidden: !untouched || origin === "given" || methods[0] !== "likelihood" });
 }
 
 on("case", () => {
+  const { origin } = currentCase();
+  write(byId("origin"), origin);
+  write(headings[2], origin === "given" ? "Given" : "Automatic");
   fill(byId("method"), ...options(currentCase().methods.map((method) => [method, METHODS[method]])));
   byId("method").disabled = currentCase().methods.length === 1;
   [error, honesty].forEach((row) => row.show(undefined, undefined));

@@ -158,7 +158,7 @@ function entriesBlock() {
 }
 
 function heading() {
-  const reset = html("button", { id: "reset", class: "link", onclick: backToAutomatic }, "Back to automatic");
+  const reset = html("button", { id: "reset", class: "link", onclick: backToAutomatic }, `Back to ${currentCase().origin}`);
   updates.push(() => (reset.disabled = JSON.stringify(draft()) === JSON.stringify(currentCase().automatic)));
   return html("div", { class: "line heading" }, html("h2", {}, "Model"), reset);
 }

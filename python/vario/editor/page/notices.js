@@ -1,6 +1,6 @@
 // What the page has to say: a passing notice, an alert that stays, and the notes on the model.
 
-import { byId, fill, html } from "./dom.js";
+import { byId, fill, html, prose } from "./dom.js";
 import { currentCase, on } from "./state.js";
 
 /** Milliseconds for each character of a notice, and before the first. */
@@ -18,7 +18,7 @@ export function notify(message) {
 /** @param {string} message "" takes the alert away. @param {[string, () => void][]} cures Buttons. */
 export function raise(message, ...cures) {
   const buttons = cures.map(([label, onclick]) => html("button", { onclick }, label));
-  fill(byId("alert"), html("span", {}, message), ...buttons);
+  fill(byId("alert"), html("span", {}, ...prose(message)), ...buttons);
   byId("alert").hidden = !message;
 }
 
@@ -29,7 +29,7 @@ let notes = {};
 export function note(heading, lines) {
   notes[heading] = lines;
   const filled = Object.entries(notes).filter(([, own]) => own.length);
-  const list = (/** @type {string[]} */ own) => html("ul", {}, ...own.map((line) => html("li", {}, line)));
+  const list = (/** @type {string[]} */ own) => html("ul", {}, ...own.map((line) => html("li", {}, ...prose(line))));
   fill(byId("notes"), ...filled.reverse().flatMap(([title, own]) => [html("h2", {}, title), list(own)]));
   const count = filled.flatMap(([, own]) => own).length;
   Object.assign(byId("show-notes"), { hidden: !count, textContent: `Notes (${count})` });
@@ -44,5 +44,5 @@ export function warnOfRefit(warnings) {
 on("case", () => {
   notes = {};
   notify("");
-  note("The automatic model", currentCase().notes);
+  note(`The ${currentCase().origin} model`, currentCase().notes);
 });

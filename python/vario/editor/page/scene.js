@@ -57,7 +57,7 @@ function fitToSamples() {
   /** @param {Vector} axis */
   function reach(axis) {
     const ofSamples = points.reduce((most, point) => Math.max(most, Math.abs(dot(point, axis))), 0);
-    return clamp(Math.hypot(...semiAxes().map((end) => dot(end, axis))), ofSamples, ROOM * ofSamples);
+    return clamp(Math.hypot(...semiAxes().map((end) => dot(end, axis))), ofSamples, (state.culprits.length ? 1 : ROOM) * ofSamples);
   }
   const [right, up] = frame();
   fitted = 0.46 * Math.min(size.width / reach(right), size.height / reach(up));
@@ -192,5 +192,12 @@ on("view", () => {
   follower.want({ case: state.key, excluded: state.work.excluded, entry: state.entry });
   drawOverlay();
 });
-on("culprits", drawOverlay);
+let blaming = false;
+on("culprits", () => {
+  // Culprits take the ellipsoid's place, and the samples its room.
+  const changed = blaming !== state.culprits.length > 0;
+  blaming = state.culprits.length > 0;
+  if (changed) fitToSamples();
+  else drawOverlay();
+});
 on("touched", drawOverlay);

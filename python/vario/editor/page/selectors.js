@@ -1,7 +1,7 @@
 // Choosing the domain, the variable and the indicator.
 
 import { open } from "./actions.js";
-import { byId, html, options, refill } from "./dom.js";
+import { byId, fill, html, options, prose, refill } from "./dom.js";
 import { currentCase, on, state } from "./state.js";
 
 /** The part that was asked for. It is not `state.key`'s while it opens, or if it has no model. */
@@ -14,7 +14,7 @@ export function choose(part, indicator = 0) {
   build();
   open([part, indicator], (message) => {
     document.body.dataset.phase = "failed";
-    byId("opening").textContent = `There is no model here. ${message}`;
+    fill(byId("opening"), html("b", {}, "There is no model here. "), ...prose(message));
   });
 }
 

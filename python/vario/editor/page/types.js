@@ -48,6 +48,7 @@
  * @property {number} space How many the samples have; more, if they lie all over the globe.
  * @property {Draft} automatic
  * @property {Draft} saved
+ * @property {"automatic" | "given"} origin What to call the first model: `model.fixed` gives one.
  * @property {string[]} methods
  * @property {string[]} notes
  */

@@ -6,14 +6,14 @@ import { Handles } from "./handles.js";
 import { brief, clamp, counted, polyline, roughly } from "./numbers.js";
 import { Scales } from "./scales.js";
 import { searchAlong } from "./search-form.js";
-import { on, pick, shown, state } from "./state.js";
+import { currentCase, on, pick, shown, state } from "./state.js";
 
 /** @typedef {import("./types.js").Point} Point */
 
 /** The tallest bar of pairs, as a share of the plot. */
 const BARS = 0.13;
 /** Pixels of a bar. */
-const ROOM_FOR_A_COUNT = 16;
+const ROOM_FOR_A_COUNT = 18;
 /** How far a plot reaches past its lags to show a range; the server's lines go as far. */
 const FARTHEST = 1.5;
 
@@ -24,8 +24,14 @@ function valuesOnShow() {
   const ends = sill === null ? panels.map(({ model }) => model[Math.floor(model.length / FARTHEST)]) : [sill];
   const values = [0, variance ?? 0, shown(draft.nugget), ...ends, ...points.map((point) => point.value)];
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  const margin = 0.08 * (high - low) || 1;
+  const margin = 0.1 * (high - low) || 1;
   return [low < 0 ? low - margin : 0, high + margin];
+}
+
+/** In an LMC, it says which variogram is on show. */
+function ordinate() {
+  const { variables } = currentCase();
+  return variables.length > 1 ? `γ of ${[...new Set(state.view.entry)].map((at) => variables[at]).join(" × ")}` : "γ";
 }
 
 /** @param {Point} point */
@@ -75,7 +81,8 @@ class Plot {
     const { points } = this.panel;
     if (!points.length) return;
     this.cursor = clamp(at, 0, points.length - 1);
-    this.caption.textContent = described(points[this.cursor]);
+    const { distance, value, pairs } = points[this.cursor];
+    this.caption.textContent = `${brief(value, 3)} at ${brief(distance, 3)}, ${roughly(pairs)} pairs`;
     this.mark();
   }
 
@@ -96,12 +103,12 @@ class Plot {
       const last = clamp(1.08 * longest, panel.reach, FARTHEST * panel.reach);
       this.scales = new Scales(this.size, [0, last], valuesOnShow());
     }
-    const drawn = JSON.stringify([this.scales, panel.bearing, state.view.variance, panel.points.map(({ seen, ...rest }) => rest)]);
+    const drawn = JSON.stringify([this.scales, state.view.entry, panel.bearing, state.view.variance, panel.points.map(({ seen, ...rest }) => rest)]);
     if (drawn !== this.drawn) {
       this.drawn = drawn;
       write(this.title, panel.title);
       write(this.caption, panel.bearing);
-      fill(this.behind, ...this.scales.frame("distance", "γ"), ...this.bars(this.scales), ...this.guides(this.scales));
+      fill(this.behind, ...this.scales.frame("distance", ordinate()), ...this.bars(this.scales), ...this.guides(this.scales));
       this.drawPoints(this.scales);
     }
     this.drawLines(this.scales);
