@@ -112,9 +112,10 @@ def a_million_samples(folder):
 
 def main():
     if CHROMIUM is None:
-        return print(NO_CHROMIUM)
+        print(NO_CHROMIUM)
+        return
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        for source in (CONFIGS / "oilsands.toml", CONFIGS / "data" / "oilsands.dat"):
+        for source in (CONFIGS / "oilsands.toml", CONFIGS / "oilsands_directions.toml"):
             with editing(browser, source.name, source, folder) as hand:
                 for move, most in ((handle, 50), (lag, 150), (axis, 150), (refit, 1000)):
                     verdict(f"  {source.name}, {move.__name__}", move(hand), most=most, unit=" ms")
@@ -126,4 +127,3 @@ def main():
             print(f"  the page says: {hand.text('#subsample')}")
             for move, most in ((handle, 100), (lag, 500), (axis, 500), (refit, 5000)):
                 verdict(f"  a million samples, {move.__name__}", move(hand), most=most, unit=" ms")
-    return None
