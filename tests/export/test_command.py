@@ -36,6 +36,14 @@ def test_a_block_reads_back_as_the_model(model, tmp_path):
     np.testing.assert_allclose(vario.load_model(tmp_path / "model.var").gamma(lags), model.gamma(lags), rtol=1e-8)
 
 
+def test_a_refusal_names_the_model_that_would_do(tmp_path):
+    saved(singles(["matern"])[0], tmp_path / "model.json")
+    assert "model_gslib" not in vario_command("export", tmp_path, "--to", "leapfrog", status=2).err
+    saved(singles(["gaussian"])[0], tmp_path / "model_gslib.json")
+    assert "model_gslib.json" in vario_command("export", tmp_path, "--to", "leapfrog", status=2).err
+    assert "model_gslib" not in vario_command("export", tmp_path, "--to", "sisim", status=2).err
+
+
 def test_sgsim_wants_a_unit_sill():
     with pytest.warns(VarioWarning, match="this model's is 0.9"):
         vario.export_model(singles(["spherical"])[0], to="sgsim")

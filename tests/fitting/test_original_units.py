@@ -171,6 +171,8 @@ def test_a_fit_of_transformed_values_writes_draws_and_validates_it(folder):
     row = out.split("Cross-validation in original units\n")[1].splitlines()[1].split()
     assert float(row[3]) == pytest.approx(own.rmse, rel=1e-3)
     assert (folder / "out" / "original_units.png").exists()
+    page = (folder / "out" / "report.html").read_text(encoding="utf-8")
+    assert page.index("<h2>Model of Au, Cu") < page.index("<h2>Top cut") < page.index("The values before the cut")
 
 
 def test_exports_take_it_only_when_asked_and_say_so(folder):

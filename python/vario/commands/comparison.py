@@ -58,7 +58,7 @@ def add_comparison(job: Job, found: Fitted, validations: Sequence[CrossValidatio
     if verdicts:
         notes.append("Slope is that of true values on estimates; below 1, high estimates are too high.")
     width = len(_HEADER) if verdicts else _HEADER.index("rms error")
-    job.outcome.gist[:] = ["The model is held fixed.", *job.outcome.gist, *verdicts]
+    job.outcome.gist[:] = [*verdicts, "What follows is as the fixed model has it.", *job.outcome.gist]
     job.outcome.sections.append(Section(_TITLE, _HEADER[:width], [row[:width] for row in rows], notes))
 
 

@@ -20,14 +20,14 @@ def add_distribution(outcome: Outcome, raw: Samples) -> None:
         outcome.sections.append(top_cut_section(raw.cuts))
         caption = "The values before the cut. Lognormal ones lie on a line, and a cap belongs where the tail breaks up."
         outcome.pictures["top_cut"] = Picture(
-            caption, "distribution.top_cut_figure", (raw.cuts,), outcome.sections[-1].title
+            caption, "distribution.top_cut_figure", (raw.cuts,), outcome.sections[-1].title, aside=True
         )
     if found := raw.declustering:
         first = next(iter(raw.values))
         outcome.sections.append(_declustering_section(raw, first))
         caption = "The weighted mean against the size of the cells."
         outcome.pictures["declustering"] = Picture(
-            caption, "distribution.declustering_figure", (found, first), outcome.sections[-1].title
+            caption, "distribution.declustering_figure", (found, first), outcome.sections[-1].title, aside=True
         )
 
 

@@ -2,11 +2,14 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from vario.base.errors import InputError, warn
+from vario.base.errors import InputError, collecting_warnings, warn
+from vario.base.text import listed
+from vario.export.formats import export_model
 from vario.formats.decoding import read_text
 from vario.formats.output import unguarded
 from vario.model import TRANSFORMED, Model, load_model, provenance_of
@@ -27,6 +30,23 @@ def take_models(paths: Sequence[Path], to: str, *, original_units: bool, number:
     files = [file for path in paths for file in (_in_folder(path, to) if path.is_dir() else [(path, "")])]
     taken = [Taken(path, group, load_model(path, number=number)) for path, group in files]
     return [_in_original_units(one) for one in taken] if original_units else taken
+
+
+@contextmanager
+def naming_stand_ins(taken: Sequence[Taken], to: str) -> Iterator[None]:
+    """Adds to a refusal the models of GSLIB's types that the fit wrote beside these, if the target takes them."""
+    try:
+        yield
+    except InputError as refusal:
+        usable = []
+        for one in taken:
+            if any(structure.type == "matern" for structure in one.model.structures):
+                with suppress(InputError), collecting_warnings():
+                    export_model(load_model(beside := one.path.with_name(f"{one.path.stem}_gslib.json")), to=to)
+                    usable.append(str(beside))
+        if not usable:
+            raise
+        raise InputError(f"{refusal}, or export {listed(usable)}, the best model of GSLIB's types") from None
 
 
 def _in_folder(folder: Path, to: str) -> list[tuple[Path, str]]:

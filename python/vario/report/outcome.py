@@ -22,6 +22,8 @@ class Picture:
     arguments: tuple[Any, ...]
     section: str = ""
     """The title of the section that it goes with."""
+    aside: bool = False
+    """It shows how the samples were prepared, and so does not head the report."""
 
     def draw(self) -> "Figure":
         from importlib import import_module

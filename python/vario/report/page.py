@@ -36,7 +36,8 @@ def report_html(outcome: Outcome, command: str, images: Mapping[str, bytes], con
     )
     templates.filters["prose"] = _prose
     data = outcome.config.data
-    figures = [_figure(outcome.pictures[name], image) for name, image in images.items()]
+    names = sorted(images, key=lambda name: outcome.pictures[name].aside)
+    figures = [_figure(outcome.pictures[name], images[name]) for name in names]
     sections = outcome.sections[outcome.results_from :] + outcome.sections[: outcome.results_from]
     # The first figure heads the page, so its section comes up to it.
     sections.sort(key=lambda section: not figures or section.title != figures[0]["section"])
