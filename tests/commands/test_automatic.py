@@ -187,5 +187,14 @@ def test_chords_get_one_variogram_and_a_map_in_degrees():
     assert plan.get_xlabel() == "Longitude" and plan.dataLim.extents == pytest.approx([-100, -50, 150, 50], abs=2)
 
 
+def test_vertical_holes_in_level_layers_get_one_panel_for_both():
+    coords, numbers = holes(30, 15)
+    write(field(coords, (600, 600, 10)), coords, hole=numbers)
+    config = DATA.replace('"y"]', '"y", "z"]') + 'hole = "hole"\n[model]\ndip = 0.0\ntilt = 0.0\n' + ONE
+    outcome = run_command("fit", parse_config(tomllib.loads(config), Path()))
+    titles = [ax.get_title("left") for ax in outcome.pictures["variograms"].draw().axes]
+    assert len(outcome.result.curves) == 4 and titles[2:] == ["Vertical axis, down the holes"]
+
+
 def test_a_key_for_blunders_is_not_ignored_in_silence():
     assert "keep_blunders has no effect" in run(DATA + "[fit]\nkeep_blunders = true\nmin_pairs = 20\n" + ONE).err

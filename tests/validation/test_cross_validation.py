@@ -107,3 +107,16 @@ def test_a_large_grid_gives_near_and_far_cells_with_their_own_values():
     assert np.array_equal(values[cells], coords @ [1, 1000])
     assert np.ptp(coords, axis=0) == pytest.approx([1400, 1500], rel=0.01)
     assert np.mean(np.diff(cells) == 1) > 0.4
+
+
+def test_a_drift_that_a_few_holes_cannot_estimate_gives_way_to_the_overall_trend():
+    coords, numbers = holes(40, 20)
+    values = field(coords, (500, 500, 60)) + (coords[:, 0] / 400) ** 2
+    model = model_of(0.05, ("exponential", 0.95, (500, 500, 60)))
+    with pytest.warns(vario.VarioWarning, match="cannot estimate the trend's 10 terms"):
+        found = vario.cross_validate(coords, values, with_trend(model, Trend.around(coords, 2)), holes=numbers)
+    terms = np.column_stack(
+        [np.ones(800), coords, *(coords[:, i] * coords[:, j] for i in range(3) for j in range(i + 1))]
+    )
+    left = values - terms @ np.linalg.lstsq(terms, values)[0]
+    assert found.rmse == pytest.approx(vario.cross_validate(coords, left, model, holes=numbers).rmse)

@@ -6,7 +6,7 @@ import pytest
 import vario
 from support import holes, scattered
 from vario.variography.chance import chance_of
-from vario.variography.misses import cause_of, misses_of
+from vario.variography.misses import RARE, cause_of, misses_of
 from vario.variography.survey import Survey
 
 MODEL = vario.Model(nugget=0.2, structures=[vario.Structure("spherical", contribution=0.8, ranges=[400, 200, 20])])
@@ -38,13 +38,13 @@ def test_the_scatter_is_that_of_simulated_surveys(survey, direction, lags):
 
 def causes(survey, values, direction):
     (curve,) = survey.curves({"z": values}, [direction], separations=True)
-    return [(miss, cause_of(miss, MODEL, survey, {"z": values})) for miss in misses_of(MODEL, curve, survey)]
+    return [(miss, cause_of(miss, survey, {"z": values})) for miss in misses_of(MODEL, curve, survey)]
 
 
 def test_the_true_model_is_seldom_blamed():
     direction = vario.Direction(azimuth=0, lag=40, lags=12)
     misses = [miss for values in simulated(FLAT, 30) for miss, _ in causes(FLAT, values, direction)]
-    assert len(misses) > 10 and sum(not miss.is_chance for miss in misses) <= 2
+    assert len(misses) > 10 and sum(not miss.within(RARE) for miss in misses) <= 2
 
 
 def test_a_drift_is_named():
@@ -61,3 +61,10 @@ def test_two_erratic_holes_side_by_side_are_named():
     direction = vario.Direction(azimuth=90, dip_tolerance=60, edges=[0, 6, 9])
     ((_, cause),) = causes(survey, values, direction)
     assert "about 2 holes" in cause and "more erratic" in cause
+
+
+def test_a_cluster_in_erratic_ground_is_named():
+    survey = Survey(np.r_[FLAT.coords[:200], 400 + scattered(100, seed=1) / 8])
+    values = simulated(survey, 1)[0] + np.r_[np.zeros(200), np.random.default_rng(1).normal(size=100)]
+    miss, cause = causes(survey, values, vario.Direction.omnidirectional(lag=30, lags=4))[0]
+    assert miss.ratio > 1.5 and "cluster in more erratic ground" in cause

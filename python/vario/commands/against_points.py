@@ -13,12 +13,14 @@ from vario.fitting.single import fit
 from vario.model import ANGLES, with_trend
 from vario.model.axes import leading_angles
 from vario.validation.kriging import CrossValidation
-from vario.variography.misses import NOTICEABLE, cause_of, misses_of
-from vario.variography.principal import title_of
+from vario.variography.misses import NOTICEABLE, USUAL, cause_of, misses_of
+from vario.variography.principal import repeats_an_axis, title_of
 from vario.variography.survey import survey_of
 
 AGAINST_POINTS = "The model against the points"
-ALIKE = 0.01
+GLARING = 0.25
+"""A reader who sees points so far off asks for a model through them, even if chance explains it."""
+ALIKE = 0.02
 """Two rms errors that differ by less than this share are as good as equal."""
 CLEARLY = 0.05
 
@@ -26,14 +28,15 @@ CLEARLY = 0.05
 def add_misses(job: Job, found: Fitted, checked: list[CrossValidation]) -> None:
     """`checked` is the model's cross-validation, if it has one."""
     (model,), (few, survey) = found.models, survey_of(job.points())
-    misses = [miss for curve in found.curves for miss in misses_of(model, curve, survey)]
+    curves = [curve for curve in found.curves if not repeats_an_axis(curve, found.curves)]
+    misses = [miss for curve in curves for miss in misses_of(model, curve, survey)]
     notes, last_cause = [], ""
     for miss in misses:
         with collecting_warnings():  # they were given with the curves
-            cause = cause_of(miss, model, survey, few.values)
+            cause = cause_of(miss, survey, few.values)
         notes.append(f"{title_of(miss.curve, model)}: {miss}. {'Likewise.' if cause == last_cause else cause}")
         last_cause = cause
-    if checked and not all(miss.is_chance for miss in misses):
+    if checked and any(abs(miss.ratio - 1) > GLARING or not miss.within(USUAL) for miss in misses):
         notes += _against_least_squares(job, found, checked[0])
     verdict = f"No stretch of the points lies more than {NOTICEABLE:.0%} from the model."
     job.outcome.sections.append(Section(AGAINST_POINTS, notes=notes or [verdict]))

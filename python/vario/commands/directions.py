@@ -59,6 +59,6 @@ def _major(model: Model) -> str:
     azimuth, plunge = axis_bearings(leading_angles(model) or (0, 0, 0))[2 if round_ else 0]
     if round_ and plunge == 90:
         return "no level direction stands out"
-    return f"the {'third' if round_ else 'major'} one has azimuth {azimuth:.0f}" + (
+    return f"the {'vertical' if round_ else 'major'} one has azimuth {azimuth:.0f}" + (
         f" and plunge {plunge:.0f}" if round(plunge) else ""
     )

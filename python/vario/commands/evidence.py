@@ -7,10 +7,14 @@ import numpy as np
 from vario.base.globe import degrees_of
 from vario.base.text import Section, brief, listed
 from vario.commands.job import Job
+from vario.engine.geometry import principal_axes
 from vario.model import AXES, Model
-from vario.model.axes import axis_bearings, continuous_plane, leading_angles
+from vario.model.axes import axis_bearings, continuous_plane, leading_angles, mean_anisotropy
 from vario.report.outcome import Picture
 from vario.validation.kriging import CrossValidation
+
+ELONGATED = 1.1
+"""An axis must be so many times the next longest to be called the longest."""
 
 
 def add_evidence(job: Job) -> None:
@@ -69,12 +73,15 @@ def _continuity(model: Model, in_space: bool) -> list[str]:
         upright = f"is vertical and strikes {(plane.azimuth - 90) % 180:.0f}"
         attitude = upright if round(plane.plunge) == 90 else dipping if round(plane.plunge, 1) else "is level"
         sentences.append(f"The values are most continuous in a plane that {attitude}.")
-    leading = max((s for s in model.structures if s.angles == angles), key=lambda s: float(s.contribution[0, 0]))
-    ranges = leading.ranges[: 3 if in_space else 2]
-    if ranges.count(max(ranges)) == 1:
-        azimuth, plunge = map(round, axis_bearings(angles)[ranges.index(max(ranges))])
+    # Structures may disagree on their longest axis, so this takes the ellipsoid of them all.
+    frame, lengths = mean_anisotropy(model)
+    reaches = 1 / np.linalg.norm(principal_axes(angles)[: 3 if in_space else 2] @ frame.T / lengths, axis=1)
+    if reaches.max() > ELONGATED * np.sort(reaches)[-2]:
+        longest = int(np.argmax(reaches))
+        azimuth, plunge = map(round, axis_bearings(angles)[longest])
         line = f"plunges {plunge} degrees toward azimuth {azimuth}" if plunge else f"has azimuth {azimuth}"
-        sentences.append(f"The longest axis {'is vertical' if plunge == 90 else line}.")
+        where = "" if plunge == 90 else f", which {line}"
+        sentences.append(f"The ranges are longest along the {AXES[longest]} axis{where}.")
     return sentences
 
 

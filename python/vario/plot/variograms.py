@@ -18,7 +18,7 @@ from vario.model import AXES, Model
 from vario.plot.style import GUIDE, MODEL, PALETTE, POINTS, logarithmic, panels, plain, tidy
 from vario.variography.curves import Curve, direction_numbers, heading, lag_vectors, subject, variables_of
 from vario.variography.observed import model_at_points
-from vario.variography.principal import title_of
+from vario.variography.principal import follows_the_holes, repeats_an_axis, title_of
 
 if TYPE_CHECKING:
     from vario.fitting.single import Fit
@@ -241,10 +241,13 @@ def _figure(curves: Sequence[Curve], result: "Fit | None", title: str) -> Figure
 
 
 def _by_direction(curves: Sequence[Curve], result: "Fit | None", title: str) -> Figure:
-    numbers = direction_numbers(curves)
-    count = min(max(numbers) + 1, MOST_PANELS)
-    figure, axes = panels(count, title if count > max(numbers) else f"{title} (the first {count} directions)")
-    for number, ax in enumerate(axes):
+    numbers, merging = direction_numbers(curves), bool(_draws_of(result))
+    shown = sorted(
+        {at for at, curve in zip(numbers, curves, strict=True) if not (merging and repeats_an_axis(curve, curves))}
+    )
+    count = min(len(shown), MOST_PANELS)
+    figure, axes = panels(count, title if count == len(shown) else f"{title} (the first {count} directions)")
+    for number, ax in zip(shown, axes, strict=False):
         chosen = [at for at in range(len(curves)) if numbers[at] == number]
         own = [curves[at] for at in chosen]
         if result is not None and (draws := _draws_of(result)):
@@ -262,7 +265,10 @@ def _by_direction(curves: Sequence[Curve], result: "Fit | None", title: str) -> 
         if own[0].direction is not None and own[0].direction.edges is not None and reach > UNEVEN * nearest:
             ax.set_xlim(0.7 * nearest, 1.15 * reach)
             logarithmic(ax, "x")
-        tidy(ax, "Distance", _label(own[0]), title_of(own[0], result.model) if result else heading(own[0]).capitalize())
+        name = title_of(own[0], result.model) if result else heading(own[0]).capitalize()
+        tidy(
+            ax, "Distance", _label(own[0]), name + ", down the holes" * (merging and follows_the_holes(own[0], curves))
+        )
     limits = np.array([ax.get_ylim() for ax in axes if np.isfinite(ax.dataLim.intervaly).all()] or [(0.0, 1.0)])
     for ax in axes:
         ax.set_ylim(limits[:, 0].min(), limits[:, 1].max())

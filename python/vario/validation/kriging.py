@@ -1,7 +1,7 @@
 """Cross-validation: each sample kriged from the others."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +12,7 @@ from vario.base.errors import InputError, warn
 from vario.base.results import Result
 from vario.base.runtime import DEFAULT_SEED, running
 from vario.base.text import Section, brief
-from vario.engine.kriging import KrigingPlan, KrigingSamples, krige_left_out
+from vario.engine.kriging import Kriged, KrigingPlan, KrigingSamples, krige_left_out
 from vario.model import Model, Trend, record_of
 from vario.model.axes import mean_anisotropy
 from vario.model.trend import detrended
@@ -26,6 +26,8 @@ WORSE_THAN_THE_MEAN = 1.05
 """So many times the error of the mean of as many samples; a pure nugget comes out at 1, give or take chance."""
 UNSTABLE_SHARE = 0.01
 """Of the systems. Fewer are the work of a few samples that nearly coincide."""
+UNSTEADY_DRIFT = 1.1
+"""A drift that is estimated from the neighbours costs a few per cent of error. More than this factor is a fault."""
 HONEST_FACTOR = 1.5
 """Kriging variances within this factor of the squared errors need no remark."""
 
@@ -102,7 +104,8 @@ def cross_validate(
     """Kriges each sample from its nearest neighbours, without itself or any other sample at its place.
 
     Kriging is ordinary, or universal if the model has a trend. It warns if the systems are unstable, and if the
-    model predicts worse than the mean.
+    model predicts worse than the mean. Where the neighbours cannot estimate a trend, it warns too, and kriges the
+    residuals from the trend of all the samples.
 
     Parameters
     ----------
@@ -153,6 +156,9 @@ def cross_validate(
     with running(threads):
         samples = KrigingSamples(points, residuals, list(drifting.values()), groups)
         kriged = krige_left_out(samples, targets, record_of(model), plan)
+        if drift:
+            plain = krige_left_out(samples, targets, record_of(model), replace(plan, drift=[]))
+            kriged = _steadier(kriged, plain, residuals[targets], plan)
 
     solved = ~np.isnan(kriged.estimate)
     _check_systems(solved, kriged.stable)
@@ -161,6 +167,22 @@ def cross_validate(
     result = CrossValidation(model.variables[0], rows[tested], observed[tested], estimate, kriged.variance[solved])
     _compare_with_mean(result, _mean_of_others(observed, groups, tested), neighbours)
     return result
+
+
+def _steadier(universal: Kriged, plain: Kriged, residuals: Floats, plan: KrigingPlan) -> Kriged:
+    """The universal kriging, unless the neighbours are too few or too much in line to estimate its drift."""
+    both = ~np.isnan(universal.estimate + plain.estimate)
+    if not both.any():
+        return universal
+    local, overall = (float(np.sqrt(np.mean((own.estimate - residuals)[both] ** 2))) for own in (universal, plain))
+    if local <= UNSTEADY_DRIFT * overall:
+        return universal
+    warn(
+        f"{plan.neighbours} neighbours cannot estimate the trend's {len(plan.drift) + 1} terms anew at each place "
+        f"(rms error {brief(local, 3)}), so the cross-validation takes the trend of all the samples and kriges what "
+        "it leaves; do likewise, or krige with more neighbours"
+    )
+    return plain
 
 
 def _covariates_of(model: Model, covariates: ArrayLike, count: int) -> Mapping[str, Floats]:

@@ -16,7 +16,7 @@ from vario.variography.survey import Survey
 
 DRAWN = 200
 """Pairs that stand for all those of some lags. Each is compared with every other."""
-_FEWEST_SAMPLES = 1000
+_FEWEST_SAMPLES, _SPARE = 1000, 50
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,9 @@ def chance_of(model: Model, survey: Survey, curve: Curve, lags: Integers) -> Cha
         tails = survey.points[random.integers(len(survey.points), size=DRAWN)]
         heads = tails + lag_vectors(curve, random.choice(curve.distance[lags], DRAWN, p=curve.pairs[lags] / count))
     else:
-        in_front = len(curve.pairs) - lag_count(curve.direction)  # GSLIB's convention has a lag for coincident samples
-        rows = _drawn_rows(survey, _joined(curve.direction, lags[0] - in_front, lags[-1] - in_front), count)
-        (tails, heads), holes = (
-            survey.points[rows],
-            None if survey.holes is None else len(np.unique(survey.holes[rows])),
-        )
+        rows = drawn_rows(survey, curve, lags, DRAWN)
+        tails, heads = survey.points[rows]
+        holes = None if survey.holes is None else len(np.unique(survey.holes[rows]))
     if len(tails) < 2:
         return Chance(math.sqrt(2), holes)
 
@@ -68,14 +65,16 @@ def _joined(direction: Direction, first: int, last: int) -> Direction:
     return replace(direction, lag=None, lags=None, lag_tolerance=None, edges=edges)
 
 
-def _drawn_rows(survey: Survey, direction: Direction, count: int) -> Integers:
-    """A row of tails and a row of heads, from the `count` pairs of a direction with one lag."""
-    searched = survey.points
+def drawn_rows(survey: Survey, curve: Curve, lags: Integers, most: int) -> Integers:
+    """A row of tails and a row of heads, for pairs drawn evenly from a run of lags of a curve with a direction."""
+    assert curve.direction is not None
+    in_front = len(curve.pairs) - lag_count(curve.direction)  # GSLIB's convention has a lag for coincident samples
+    direction, searched = _joined(curve.direction, lags[0] - in_front, lags[-1] - in_front), survey.points
     if direction.down_hole:
         searched = straightened(survey.coords, survey.holes, survey.depths, reach_of(direction)).points
         direction = along_straight_holes(direction)
     # A share of the samples has the square of that share of the pairs. With many to spare, few drawn ones overlap.
-    enough = max(math.ceil(len(searched) * math.sqrt(50 * DRAWN / count)), _FEWEST_SAMPLES)
+    enough = max(math.ceil(len(searched) * math.sqrt(_SPARE * most / curve.pairs[lags].sum())), _FEWEST_SAMPLES)
     rows = np.random.default_rng(DEFAULT_SEED).permutation(len(searched))[:enough]
-    drawn = draw_pairs(searched[rows], core_direction(direction), 0, DRAWN, DEFAULT_SEED)
+    drawn = draw_pairs(searched[rows], core_direction(direction), 0, most, DEFAULT_SEED)
     return np.array([rows[drawn.tails], rows[drawn.heads]])

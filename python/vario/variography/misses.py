@@ -1,5 +1,6 @@
 """Where a model misses the points of its variograms, and why, in plain words."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 from vario.base.arrays import Floats, Integers
 from vario.base.text import brief
 from vario.model import Model
-from vario.variography.chance import Chance, chance_of
+from vario.variography.chance import Chance, chance_of, drawn_rows
 from vario.variography.curves import Curve
 from vario.variography.observed import model_at_points
 from vario.variography.survey import Survey
@@ -18,11 +19,14 @@ NOTICEABLE = 0.15
 FEWEST_PAIRS = 30
 MOST_MISSES = 2
 """Of one curve. More would only repeat that the model does not suit it."""
-BY_CHANCE = 2.58
-"""The normal score of 1 in 100. A laxer one would be passed often, since the worst of many stretches is picked."""
+USUAL, RARE = 1.96, 2.58
+"""The normal scores of 1 in 20 and 1 in 100. The first is passed now and then, as the worst stretches are picked."""
+CLUSTERED = 0.5
+"""Declustering weights deviate by less than this where samples are merely scattered."""
+_FOR_CROWDING = 5000
 FEW_HOLES = 15
-UNEVEN = 0.5
-"""The samples behind some lags explain a miss if their own variance accounts for this share of it."""
+MAIN_CAUSE = 0.5
+"""A cause explains a miss if it accounts for this share of it."""
 
 
 @dataclass(frozen=True)
@@ -35,14 +39,20 @@ class Miss:
     """Of the points to the model."""
     chance: Chance
 
-    @property
-    def is_chance(self) -> bool:
-        return self.chance.ratio_at(-BY_CHANCE) <= self.ratio <= self.chance.ratio_at(BY_CHANCE)
+    def within(self, score: float) -> bool:
+        """Whether chance does as much, up to a standard normal `score`."""
+        return self.chance.ratio_at(-score) <= self.ratio <= self.chance.ratio_at(score)
+
+    def explained_by(self, factor: float) -> bool:
+        return math.log(factor) / math.log(self.ratio) > MAIN_CAUSE
 
     def __str__(self) -> str:
         first, last = (brief(float(distance), 3) for distance in self.curve.distance[self.lags[[0, -1]]])
-        side = "above" if self.ratio > 1 else "below"
-        return f"from {first} to {last} the points lie {abs(self.ratio - 1):.0%} {side} the model"
+        return f"from {first} to {last} the points lie {_off(self.ratio)} the model"
+
+
+def _off(ratio: float) -> str:
+    return f"{abs(ratio - 1):.0%} {'above' if ratio > 1 else 'below'}"
 
 
 def misses_of(model: Model, curve: Curve, survey: Survey) -> list[Miss]:
@@ -51,7 +61,7 @@ def misses_of(model: Model, curve: Curve, survey: Survey) -> list[Miss]:
     expected = model_at_points(model, curve)
     runs = _runs(solid, curve.value[solid] / expected[solid] - 1)
     ratios = [(lags, _mean(curve, lags, curve.value) / _mean(curve, lags, expected)) for lags in runs]
-    noticeable = [(lags, ratio) for lags, ratio in ratios if abs(ratio - 1) > NOTICEABLE]
+    noticeable = [(lags, ratio) for lags, ratio in ratios if abs(ratio - 1) > NOTICEABLE and ratio > 0]
     worst = sorted(noticeable, key=lambda run: -len(run[0]) * abs(run[1] - 1))[:MOST_MISSES]
     misses = [Miss(curve, lags, ratio, chance_of(model, survey, curve, lags)) for lags, ratio in worst]
     return sorted(misses, key=lambda miss: int(miss.lags[0]))
@@ -68,29 +78,53 @@ def _runs(lags: Integers, departures: Floats) -> Iterator[Integers]:
             yield lags[run]
 
 
-def cause_of(miss: Miss, model: Model, survey: Survey, values: Mapping[str, Floats]) -> str:
+def cause_of(miss: Miss, survey: Survey, values: Mapping[str, Floats]) -> str:
     """A sentence on the likeliest one. `values` are those of the survey's samples."""
-    curve, high, holes = miss.curve, miss.ratio > 1, miss.chance.holes
+    high, holes = miss.ratio > 1, miss.chance.holes
+    ground = "more erratic" if high else "quieter"
+    if miss.explained_by(crowding := _crowding(miss, survey, values)):
+        return (
+            f"The samples cluster in {ground} ground, whose pairs crowd these points. With declustering weights they "
+            f"lie {_off(miss.ratio / crowding)} it."
+        )
     few_holes = f"These pairs come from about {holes} holes. " if holes is not None and holes <= FEW_HOLES else ""
-    if miss.is_chance:
-        limit = abs(miss.chance.ratio_at(BY_CHANCE if high else -BY_CHANCE) - 1)
-        return f"{few_holes}Chance alone can put them {limit:.0%} off, so this says nothing against it."
-    spread = _variance_ratio(miss, survey, values)
-    if np.log(spread) / np.log(miss.ratio) > UNEVEN:
+    if miss.within(USUAL):
+        limit = abs(miss.chance.ratio_at(USUAL if high else -USUAL) - 1)
+        return f"{few_holes}In a survey of this size, chance moves such points by up to {limit:.0%}."
+    if miss.explained_by(spread := _variance_ratio(miss, survey, values)):
         return (
             f"{few_holes}The samples in these pairs have {spread:.0%} of the variance of all, so they stand for "
-            f"{'more erratic' if high else 'quieter'} ground than the field as a whole."
+            f"{ground} ground than the field as a whole."
         )
     if few_holes:
-        return f"{few_holes}The ground there is {'more erratic' if high else 'quieter'} than in the field as a whole."
-    if (curve.pairs[miss.lags[-1] + 1 :] >= FEWEST_PAIRS).any():
-        return "That is more than chance: these structures cannot take the points' shape, and another may."
-    if high:
-        cure = "domains" if model.trend and model.trend.order == 2 else "domains or a higher `model.trend`"
-        return f"That is more than chance: the mean changes this way, as across layers or zones; try {cure}."
-    if curve.scope == "omnidirectional":
-        return "That is more than chance: the model goes on rising where the points level off."
-    return "That is more than chance: this direction stays within layers or zones, as a zonal structure would say."
+        return f"{few_holes}The ground there is {ground} than in the field as a whole."
+    verdict = "Chance seldom does that; perhaps" if miss.within(RARE) else "That is more than chance:"
+    return f"{verdict} {_fault(miss)}."
+
+
+def _fault(miss: Miss) -> str:
+    """What the model lacks."""
+    if (miss.curve.pairs[miss.lags[-1] + 1 :] >= FEWEST_PAIRS).any():
+        return "these structures cannot take the points' shape"
+    if miss.ratio > 1:
+        return "the mean changes this way, as it does across layers or zones, which are best modelled as domains"
+    if miss.curve.scope == "omnidirectional":
+        return "the model goes on rising where the points level off"
+    return "this direction stays within layers or zones, which a zonal structure describes"
+
+
+def _crowding(miss: Miss, survey: Survey, values: Mapping[str, Floats]) -> float:
+    """The missed points over what they are with their pairs declustered; 1 if the samples do not cluster."""
+    (column,) = values.values()
+    if miss.curve.direction is None or survey.has_chords:
+        return 1.0
+    tails, heads = drawn_rows(survey, miss.curve, miss.lags, _FOR_CROWDING)
+    squares = (column[tails] - column[heads]) ** 2
+    weights = survey.weights[tails] * survey.weights[heads]
+    known = ~np.isnan(squares)
+    if not squares[known].any() or survey.weights.std() < CLUSTERED:
+        return 1.0
+    return float(squares[known].mean() / np.average(squares[known], weights=weights[known]))
 
 
 def _variance_ratio(miss: Miss, survey: Survey, values: Mapping[str, Floats]) -> float:

@@ -1,6 +1,6 @@
 """Directions that show a model against its samples: along its axes and down the holes, with lags to suit both."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +28,8 @@ MOST_STEPS = 40
 _WIDEST_TO_HOLES = 60.0
 """The third axis is seen only in holes that run within so many degrees of it."""
 _ON_AN_AXIS = np.cos(np.radians(0.5))
+_SAME_POINTS = 0.03
+"""Holes that nearly touch add a few pairs to a direction that follows them."""
 _ALONG_A_LINE = 12.0
 """Degrees, by which a survey line may wander."""
 
@@ -62,8 +64,25 @@ def title_of(curve: Curve, model: Model) -> str:
             bearing = "" if plunge == 90 else f" (azimuth {azimuth}{f', plunge {plunge}' if plunge else ''})"
             axis = int(np.argmax(cosines))
             name = "In the plane" if axis < 2 and round_in_plane(model) else f"{AXES[axis].capitalize()} axis"
-            return ("Third axis" if axis == 2 and plunge < 90 else name) + bearing
+            return name + bearing
     return "Down the holes" if curve.scope == "down_hole" else heading(curve).capitalize()
+
+
+def repeats_an_axis(curve: Curve, curves: Sequence[Curve]) -> bool:
+    """Whether it is down holes that all follow the direction of another curve, and so shows the same points."""
+    return curve.scope == "down_hole" and any(follows_the_holes(other, [curve]) for other in curves)
+
+
+def follows_the_holes(curve: Curve, curves: Sequence[Curve]) -> bool:
+    """Whether a directional curve has the points of one of the down-hole `curves`, as far as both go."""
+    for other in curves if curve.scope == "directional" else ():
+        lags = slice(min(len(curve.pairs), len(other.pairs)))
+        own, others = (
+            np.array([one.distance[lags], one.value[lags], one.pairs[lags]])[:, 1:] for one in (curve, other)
+        )
+        if other.scope == "down_hole" and np.allclose(own, others, rtol=_SAME_POINTS, atol=0, equal_nan=True):
+            return True
+    return False
 
 
 def all_directions(survey: Survey, model: Model) -> Direction:

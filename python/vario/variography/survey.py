@@ -9,6 +9,7 @@ import numpy as np
 
 from vario.base.arrays import Floats, Integers, in_space
 from vario.base.errors import InputError, collecting_warnings
+from vario.samples.declustering import column_weights
 from vario.samples.samples import Samples
 from vario.samples.spacing import Strings, spacing_of
 from vario.samples.thinning import hole_rows, patch_rows, scattered_rows, unclumped_rows
@@ -19,6 +20,8 @@ from vario.variography.scattered import completed_directions, experimental
 MOST_SAMPLES = 50_000
 """Their pairs take about a second, and give points far steadier than the field's own fluctuations."""
 _FOR_SPACING, _FOR_COUNTS, _FOR_EXTENTS = 10_000, 8_000, 300
+_CELLS = 8
+"""Declustering cells across the survey."""
 _FLAT = 1e-6
 """Along a line where the samples span less than this share of their extent, they differ by rounding only."""
 
@@ -69,6 +72,14 @@ class Survey:
     @property
     def strings(self) -> Strings | None:
         return self._spacing[1]
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Of cell declustering, with a cell that the places alone decide."""
+        extents = np.ptp(self.coords, axis=0)
+        return column_weights(
+            self.coords, np.zeros(len(self.coords)), np.where(extents, extents / _CELLS, 1.0).tolist()
+        )
 
     @cached_property
     def _offsets(self) -> Floats:
