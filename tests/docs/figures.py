@@ -16,6 +16,7 @@ from vario.plot.style import GUIDE, MODEL, POINTS
 
 ROOT = Path(__file__).resolve().parents[2]
 WRITTEN = {
+    "automatic": ("fit", "gold", "fresh/variograms"),
     "variograms": ("fit", "oilsands", "variograms"),
     "map": ("map", "oilsands_explore", "map"),
     "nugget": ("nugget", "oilsands_explore", "nugget"),

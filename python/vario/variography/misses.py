@@ -52,7 +52,7 @@ class Miss:
 
 
 def _off(ratio: float) -> str:
-    return f"{abs(ratio - 1):.0%} {'above' if ratio > 1 else 'below'}"
+    return f"{abs(ratio - 1):.0%} {'above' if ratio > 1 else 'below'}" if round(ratio, 2) != 1 else "on"
 
 
 def misses_of(model: Model, curve: Curve, survey: Survey) -> list[Miss]:
