@@ -44,7 +44,7 @@ def misfit_of(model, result):
     return total
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), 79, 419])
 def test_one_variable_or_an_lmc(seed):
     case = Case(seed, ["z", "z", "ab", "abc"][seed % 4])
     start = {"start": case.model()} if seed % 5 == 0 else {}
@@ -109,6 +109,16 @@ def test_local_models_at_fitted_and_filled_anchors_and_between_them(seed):
     types = [structure.type for structure in result.models[0].structures]
     for model in [*result.models, *models_between(result, types)]:
         assert not breaches(model, case.limits)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_local_model_that_passes_a_soft_limit_pays_for_it(seed):
+    case = Case(seed)
+    result = vario.fit_local(local_points(case), **case.limits, **case.method, penalty=[1e-3, 1, 1e6][seed % 3])
+    for model, paid, filled in zip(result.models, result.penalty, result.filled, strict=True):
+        passed = breaches(model, case.limits)
+        assert filled or paid > 0 or not passed
+        assert not {"licit", "type", "shared angles"} & set(passed)
 
 
 @pytest.mark.parametrize("seed", range(15))

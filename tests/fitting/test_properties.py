@@ -1,10 +1,11 @@
 """Any points and any constraints give a licit model that keeps the constraints, or a clear error."""
 
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import event, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vario
@@ -61,15 +62,23 @@ def keeps_structure(structure, wanted):
     )
 
 
-@settings(max_examples=100)
-@given(
-    OPTIONS,
-    LINES,
-    st.sampled_from(["single", "lmc", "indicators"]),
-    st.sampled_from([0.0, 0.05, 3.0]),
-    st.integers(0, 99),
-)
-def test_a_fit_is_licit_and_keeps_its_constraints_or_is_refused(options, lines, kind, noise, seed):
+KINDS = ["single", "lmc", "indicators"]
+
+
+def test_a_fit_is_licit_and_keeps_its_constraints_or_is_refused():
+    outcomes = Counter()
+
+    @settings(max_examples=100)
+    @given(OPTIONS, LINES, st.sampled_from(KINDS), st.sampled_from([0.0, 0.05, 3.0]), st.integers(0, 99))
+    def attempt(options, lines, kind, noise, seed):
+        outcomes[kind if is_fitted(options, lines, kind, noise, seed) else "refused"] += 1
+
+    attempt()
+    assert outcomes["refused"] < outcomes.total() / 2 and all(outcomes[kind] >= 5 for kind in KINDS), outcomes
+
+
+def is_fitted(options, lines, kind, noise, seed):
+    """Checks the fit, or its refusal."""
     rng, names, distance = (
         np.random.default_rng(seed),
         {"single": "a", "lmc": "ab", "indicators": "abc"}[kind],
@@ -93,9 +102,8 @@ def test_a_fit_is_licit_and_keeps_its_constraints_or_is_refused(options, lines, 
     try:
         result = (vario.fit_indicators if kind == "indicators" else vario.fit)(curves, iterations=300, **options)
     except vario.InputError as error:
-        event("refused")
         assert ";" in str(error) and "unusable" not in str(error)
-        return
+        return False
     assert np.isfinite(result.misfit)
     for model in result.models if kind == "indicators" else [result.model]:
         matrices = np.array([model.nugget, *(structure.contribution for structure in model.structures)])
@@ -111,3 +119,4 @@ def test_a_fit_is_licit_and_keeps_its_constraints_or_is_refused(options, lines, 
             assert np.isinf(structure.ranges[:2]).any() or keeps(
                 structure.ranges[1] / structure.ranges[0], options.get("minor_ratio")
             )
+    return True

@@ -16,6 +16,7 @@ from vario.config.method import beyond_likelihood, is_automatic
 from vario.config.writing import settings
 from vario.fitting.indicators import IndicatorFit, fit_indicators
 from vario.fitting.likelihood import SampleFit
+from vario.fitting.options import FitOptions
 from vario.fitting.points import Weighted, point_weights
 from vario.fitting.single import Fit, fit, fit_of
 from vario.model import Model, with_trend
@@ -101,12 +102,27 @@ def _to_points(job: Job, *, along_axes: bool) -> Fitted:
         result = fit_indicators(curves, smoothness=settings(indicator.smoothness), lmc=indicator.lmc, **options)
     if job.samples is None:
         return Fitted(result, curves, None, None)
+    _warn_of_unseen_vertical(job.samples, result.fits[0] if isinstance(result, IndicatorFit) else result, options)
     observed, units = _observed(job, curves)
     if job.trend is not None and isinstance(result, Fit):
         fitted_rows = dict(zip(job.samples.values, job.trend.coefficients, strict=True))
         rows = [np.array(fitted_rows[name]) / units[name] for name in result.model.variables]
         result = replace(result, model=with_trend(result.model, job.trend.with_coefficients(*rows)))
     return Fitted(result, curves, job.samples, observed)
+
+
+def _warn_of_unseen_vertical(samples: Samples, result: Fit, options: FitOptions) -> None:
+    """Level curves look the same whether or not the samples have depth, so the fit itself cannot tell."""
+    places = samples.coords
+    has_depth = places is not None and places.shape[1] == 3 and np.ptp(places[:, 2]) > 0 and not samples.has_chords
+    used = [curve for curve, weights in zip(result.curves, result.weights, strict=True) if weights.any()]
+    all_level = all(curve.dip == 0 and curve.scope != "omnidirectional" for curve in used)
+    copied = any(structure.ranges[2] == structure.ranges[1] for structure in result.model.structures)
+    if has_depth and all_level and copied and not options.get("isotropic"):
+        warn(
+            "all directions are level, so the vertical range is set equal to the minor one; "
+            'add a direction with `preset = "vertical"`, or give `vertical_ratio`'
+        )
 
 
 def _observed(job: Job, curves: Curves) -> tuple[Samples, dict[str, float]]:

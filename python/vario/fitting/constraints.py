@@ -1,5 +1,6 @@
 """The limits that a search gets: the user's, and for all else the defaults that the data allow."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,8 @@ ANY_RANGE = Limit(1e-90, 1e90)
 """Positive and finite, with room for squares."""
 _POWER_ANISOTROPY = 1000.0
 """By default, the ranges of a power structure differ by at most this factor."""
+_RATIO_ROUNDING = 1e-12
+"""What a division may do to a range, as a share of it."""
 _ZERO, _EQUAL = fixed(0.0), fixed(1.0)
 
 
@@ -93,6 +96,12 @@ def _fixed_length(limits: StructureLimits) -> float | None:
     return next((limit.min for limit in limits.ranges if limit.fixed and limit != INFINITE), None)
 
 
+def _stated_length(limits: StructureLimits) -> float | None:
+    """The first bound on a range."""
+    bounds = [bound for limit in limits.ranges for bound in (limit.min, limit.max)]
+    return next((bound for bound in bounds if 0 < bound < math.inf), None)
+
+
 def _exponent(own: GivenStructure, number: int) -> Limit | None:
     shape = SHAPES[own.types[0]]
     if own.exponent is None or shape.widest_exponents is None or shape.usual_exponents is None:
@@ -117,11 +126,13 @@ def _with_unseen_tied(
 def _with_power_pinned(limits: StructureLimits, own: GivenStructure, coverage: Coverage) -> StructureLimits:
     """A power structure's contribution and range say the same thing, so one range is fixed: at 1, or for a better
     scaled search at the farthest point's distance, if nothing that the user said depends on it."""
-    unit_range = own.free_contributions and set(limits.ranges) <= {FREE, INFINITE}
     ranges = list(limits.ranges)
-    first = next(axis for axis in range(3) if ranges[axis] != INFINITE)
-    allowed = _within_ratios(ranges[0], limits, FREE) if first == 0 else ranges[first]
-    ranges[first] = fixed(allowed.nearest(coverage.longest if unit_range else 1.0))
+    first, *others = (axis for axis in range(3) if ranges[axis] != INFINITE)
+    # Bounds on another range, or on both this one and the contribution, could rule out the best model at any one value.
+    if any(ranges[axis] != FREE for axis in others) or (ranges[first] != FREE and not own.free_contributions):
+        return limits
+    unit_range = own.free_contributions and ranges[first] == FREE
+    ranges[first] = fixed(ranges[first].nearest(coverage.longest if unit_range else 1.0))
     return replace(limits, ranges=ranges, unit_range=unit_range)
 
 
@@ -145,12 +156,17 @@ def _within_ratios(major: Limit, limits: StructureLimits, common: Limit) -> Limi
         if ratio is not None:
             other = own.within(common, "a range", f"range = {common}")
             implied = Limit(other.min / ratio.max, other.max / ratio.min)
+            # Ranges of 100 and 30 keep a ratio of 0.3, although 30 / 0.3 is not quite 100.
+            if math.isclose(implied.min, major.max, rel_tol=_RATIO_ROUNDING):
+                implied = replace(implied, min=major.max, max=max(implied.max, major.max))
+            elif math.isclose(implied.max, major.min, rel_tol=_RATIO_ROUNDING):
+                implied = replace(implied, min=min(implied.min, major.min), max=major.min)
             major = major.within(implied, "the major range", f"the other ranges and the anisotropy ratio ({ratio})")
     return major
 
 
 def _default_range(limits: StructureLimits, axis: int, coverage: Coverage) -> Limit:
-    if "power" in limits.types and (length := _fixed_length(limits)):
+    if "power" in limits.types and (length := _fixed_length(limits) or _stated_length(limits)):
         return Limit(length / _POWER_ANISOTROPY, length * _POWER_ANISOTROPY)
     axes_apart = _is_upright(limits) and not coverage.oblique and limits.ratios[1] is None
     return coverage.range_limit(axis if axes_apart else None)

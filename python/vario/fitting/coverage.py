@@ -13,6 +13,7 @@ from vario.engine.constraints import FREE, Limit, fixed
 from vario.engine.geometry import principal_axes
 from vario.fitting.points import Weighted
 from vario.variography.directions import Scope, angles_along, unit_vector
+from vario.variography.observed import is_transect, pools_azimuths
 
 SHORTEST_RANGE = 0.5
 """As a share of the nearest point's distance; a shorter structure is a nugget to the points."""
@@ -42,6 +43,8 @@ class Coverage:
     steep_ranges: Limit
     """The default limits on ranges, from the directions that are not steep and from those that are."""
     longest: float
+    azimuths_blurred: bool = False
+    """Whether a curve over all azimuths is fitted as if along one, which suits only a model that is round in plan."""
 
     @property
     def level(self) -> list[Floats]:
@@ -132,6 +135,7 @@ def curve_coverage(weighted: Sequence[Weighted]) -> Coverage:
         level_ranges=ranges_between(min(level or steep), longest),
         steep_ranges=ranges_between(min(steep or level), longest),
         longest=longest,
+        azimuths_blurred=any(pools_azimuths(w.curve) and not is_transect(w.curve) for w in used),
     )
 
 

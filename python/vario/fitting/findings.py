@@ -6,9 +6,10 @@ import numpy as np
 
 from vario.base.text import brief, listed
 from vario.engine.fit import Doubt, Finding, Quantity
+from vario.engine.geometry import principal_axes
 from vario.fitting.coverage import Coverage
 from vario.fitting.given import RATIOS
-from vario.model import ANGLES, AXES, Model
+from vario.model import ANGLES, AXES, Model, Structure
 
 _VERDICTS: dict[Doubt, str] = {
     "at_min": "on the lower limit: {}",
@@ -20,6 +21,8 @@ _NEARLY_GAUSSIAN = 1.95
 """A stable structure with a higher exponent makes kriging as unstable as a Gaussian one."""
 _STEADYING_NUGGET = 1e-3
 """The share of a Gaussian structure's contribution that a nugget needs to steady kriging."""
+_NEARLY_ROUND = 1.1
+"""Level ranges within this factor of each other make a circle, to the precision of a fit."""
 
 
 def warnings_about(model: Model, findings: Sequence[Finding], coverage: Coverage, shared_angles: bool) -> list[str]:
@@ -28,7 +31,6 @@ def warnings_about(model: Model, findings: Sequence[Finding], coverage: Coverage
     for doubt, verdict in _VERDICTS.items():
         if names := [_name(model, finding.quantity, shared_angles) for finding in findings if finding.doubt == doubt]:
             messages.append(verdict.format(listed(names, _MOST_NAMED)))
-    directions_mixed = "omnidirectional" in coverage.scopes and not coverage.first[0]
     for number, structure in enumerate(model.structures, 1):
         variances = np.diag(structure.contribution)
         nearly_gaussian = structure.type == "stable" and (structure.exponent or 0) > _NEARLY_GAUSSIAN
@@ -38,11 +40,16 @@ def warnings_about(model: Model, findings: Sequence[Finding], coverage: Coverage
                 f"structure {number} is Gaussian and the model has almost no nugget, which makes kriging unstable; "
                 "set a small `nugget = { min = ... }` or choose another type"
             )
-        if structure.type == "hole_effect" and variances.any() and directions_mixed:
-            messages.append(
-                f"structure {number} is a hole effect along one axis, but was fitted to all directions mixed"
-            )
+        if coverage.azimuths_blurred and variances.any() and not _is_round_in_plan(structure):
+            what = "is a hole effect along one axis" if structure.type == "hole_effect" else "differs between azimuths"
+            messages.append(f"structure {number} {what}, but was fitted to all directions mixed; give directions")
     return messages
+
+
+def _is_round_in_plan(structure: Structure) -> bool:
+    reduced = principal_axes(structure.angles)[:, :2] / np.array(structure.ranges)[:, None]
+    steepest, gentlest = np.linalg.svd(reduced, compute_uv=False)
+    return bool(steepest <= _NEARLY_ROUND * gentlest)
 
 
 def _name(model: Model, quantity: Quantity, shared_angles: bool) -> str:

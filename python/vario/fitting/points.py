@@ -82,8 +82,8 @@ def _for_anisotropy(weighted: list[Weighted]) -> list[Weighted]:
     if wide := too_wide_for_axis([w.curve for w in weighted if w.weights.any()]):
         warn(
             f"curves that take pairs far off their axis ({listed(list(dict.fromkeys(map(heading, wide))))}) are fitted "
-            "as if along it, which understates the anisotropy; narrow their tolerances, or set `separations = true` "
-            "where they are computed"
+            "as if along it, which understates the anisotropy; narrow their tolerances, or for a global fit compute "
+            "them with `separations = true`"
         )
     return weighted
 

@@ -52,6 +52,11 @@ def pools_azimuths(curve: Curve) -> bool:
     return curve.scope in ("omnidirectional", "omnihorizontal") and curve.separations is None
 
 
+def is_transect(curve: Curve) -> bool:
+    """With a single coordinate, which runs east, the curve over all azimuths is that along the line."""
+    return curve.scope == "omnidirectional" and curve.azimuth == 90
+
+
 def too_wide_for_axis(curves: Sequence[Curve]) -> list[Curve]:
     """Those whose pairs stray so far toward another of the curves that the model along their axis misstates them."""
     steep = any(abs(curve.dip) >= STEEP_DIP for curve in curves)

@@ -2,9 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 use vario_core::estimator::{Experiment, Measure, Plan, Variogram};
-use vario_core::fit::{
-    GeometryLimits, Limit, Method, ModelLimits, Observations, Problem, SillLimits, StructureLimits, fit,
-};
+use vario_core::fit::{Constraints, Limit, Observations, Problem, StructureLimits, fit};
 use vario_core::model::Shape;
 use vario_core::pairs::{Convention, Direction};
 use vario_core::{Control, Result, SimdLevel};
@@ -13,7 +11,7 @@ use vario_core::{Control, Result, SimdLevel};
 fn transect() -> (Vec<[f64; 3]>, Vec<f64>) {
     let mut random = rand_pcg::Pcg64::seed_from_u64(1);
     let draws: Vec<f64> = (0..50_000).map(|_| random.random_range(-1.0..1.0)).collect();
-    draws.windows(20).enumerate().map(|(x, window)| ([x as f64, 0.0, 0.0], window.iter().sum::<f64>())).unzip()
+    draws.windows(20).enumerate().map(|(east, window)| ([east as f64, 0.0, 0.0], window.iter().sum::<f64>())).unzip()
 }
 
 fn fitted_range() -> Result<f64> {
@@ -30,39 +28,14 @@ fn fitted_range() -> Result<f64> {
     let (values, weights): (Vec<_>, Vec<_>) = estimates.iter().map(|lag| (lag.value, lag.pairs)).unzip();
     let observations = Observations { separations: &separations, values: &values, weights: &weights };
 
-    let structure = StructureLimits {
-        types: vec![Shape::Spherical, Shape::Exponential],
-        ranges: [Limit { min: 1.0, max: 200.0 }; 3],
-        ratios: [Some(Limit::fixed(1.0)); 2],
-        angles: [Limit::fixed(0.0); 3],
-        exponent: None,
-        unit_range: false,
-    };
-    let sills = SillLimits { nugget: Limit::POSITIVE, contributions: vec![Limit::POSITIVE], sill: Limit::FREE };
-    let problem = Problem {
-        geometry: GeometryLimits {
-            structures: vec![structure],
-            shared_angles: true,
-            planar: false,
-            azimuth_is_held: false,
-        },
-        models: vec![ModelLimits { sills: vec![sills], ..Default::default() }],
-        smoothness: Default::default(),
-        start: None,
-        method: Method::LeastSquares {},
-        seed: 1,
-        diagnose: true,
-    };
+    let either = StructureLimits::isotropic(&[Shape::Spherical, Shape::Exponential], Limit { min: 1.0, max: 200.0 });
+    let problem = Problem::least_squares(Constraints::of_one_variable(vec![either]));
     let model = fit(&problem, &[observations], &control)?.remove(0).model;
     println!("{model:?}");
     Ok(model.structures[0].ranges[0])
 }
 
 fn main() -> Result<()> {
-    fitted_range().map(drop)
-}
-
-#[test]
-fn the_range_is_near_the_window() {
-    assert!((20.0..28.0).contains(&fitted_range().unwrap()));
+    assert!((20.0..28.0).contains(&fitted_range()?), "the range should be near the window's length");
+    Ok(())
 }

@@ -11,6 +11,7 @@ pub struct Control {
 }
 
 impl Control {
+    /// Makes the computation end soon, with [`Error::Cancelled`].
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }

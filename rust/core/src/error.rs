@@ -7,6 +7,7 @@ pub enum Error {
     Cancelled,
 }
 
+/// The result of every computation of the crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
 pub(crate) fn invalid(what: &str, found: impl ToString, required: &str) -> Error {

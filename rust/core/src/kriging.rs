@@ -38,6 +38,7 @@ pub struct Plan {
     pub drift: Vec<Vec<usize>>,
 }
 
+/// One sample, kriged from others.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Kriged {
     pub estimate: f64,
@@ -51,6 +52,20 @@ pub struct Kriged {
 ///
 /// Neighbours from one or two drillholes cannot show a slope across them. A drift term that they do not determine is
 /// left out at that target, so give the residuals of the whole field's trend: that trend then stands in for it.
+///
+/// ```
+/// use vario_core::kriging::{Plan, Samples, cross_validate};
+/// use vario_core::{Control, geometry::principal_axes, model::Model};
+///
+/// // With a pure nugget, a sample's estimate is the mean of its neighbours.
+/// let points = [[0.0; 3], [1.0, 0.0, 0.0], [2.0, 0.0, 0.0]];
+/// let samples = Samples { points: &points, values: &[1.0, 9.0, 3.0], covariates: &[], groups: None };
+/// let model = Model { nugget: vec![vec![1.0]], structures: vec![] };
+/// let plan = Plan { neighbours: 2, metric: principal_axes([0.0; 3]), drift: vec![] };
+/// let kriged = cross_validate(samples, &[1], &model, &plan, &Control::default())?[0].unwrap();
+/// assert!((kriged.estimate - 2.0).abs() < 1e-12 && (kriged.variance - 1.5).abs() < 1e-12);
+/// # Ok::<(), vario_core::Error>(())
+/// ```
 pub fn cross_validate(
     samples: Samples,
     targets: &[usize],

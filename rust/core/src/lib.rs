@@ -2,7 +2,21 @@
 //!
 //! Axes are east, north, up. Angles are GSLIB's, in degrees. A missing value is `NaN`.
 //! Parallel work runs on the current rayon pool and gives the same bits on any number of threads.
-//! `examples/fit.rs` goes from samples to a model.
+//!
+//! | To | Call |
+//! |---|---|
+//! | Compute experimental variograms | [`estimator::Experiment`] |
+//! | Fit a model to their points | [`fit::fit`] |
+//! | Fit a model to the samples themselves | [`likelihood`] |
+//! | Evaluate a model | [`model::Model::gamma`] |
+//! | Judge a model by kriging | [`kriging::cross_validate`] |
+//! | Compute variograms at anchors | [`local::local_variograms`] |
+//!
+//! From samples to a model:
+//!
+//! ```
+#![doc = include_str!("../examples/fit.rs")]
+//! ```
 
 mod control;
 mod error;

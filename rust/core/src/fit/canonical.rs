@@ -24,6 +24,7 @@ const ZONAL_RANGE: f64 = 1e100;
 const AS_THEY_ARE: [usize; 3] = [0, 1, 2];
 const MINOR_FIRST: [usize; 3] = [1, 0, 2];
 
+/// A model as it is written.
 #[derive(Debug, Clone, Serialize)]
 pub struct Canonical {
     pub model: Model,
@@ -33,6 +34,19 @@ pub struct Canonical {
 
 /// A model, whose structures are in the order of their limits, as it is to be written. One that is not licit or that
 /// passes a limit is refused.
+///
+/// ```
+/// use vario_core::fit::{Constraints, Limit, StructureLimits, canonical};
+/// use vario_core::model::{Model, Shape, Structure};
+///
+/// let (shape, contribution) = (Shape::Spherical, vec![vec![1.0]]);
+/// let across = Structure { shape, contribution, ranges: [20.0, 80.0, 5.0], angles: [0.0; 3], exponent: None };
+/// let limits = StructureLimits::anisotropic(&[shape], Limit { min: 1.0, max: 100.0 });
+/// let model = Model { nugget: vec![vec![0.0]], structures: vec![across] };
+/// let written = &canonical(&model, &Constraints::of_one_variable(vec![limits]))?.model.structures[0];
+/// assert_eq!((written.ranges.map(f64::round), written.angles[0].round()), ([80.0, 20.0, 5.0], 90.0));
+/// # Ok::<(), vario_core::Error>(())
+/// ```
 pub fn canonical(model: &Model, constraints: &Constraints) -> Result<Canonical> {
     let Constraints { geometry, sills } = constraints;
     geometry.validate(sills)?;

@@ -31,6 +31,7 @@ const RIDGE: f64 = 1e-12;
 const REFIT_EFFORT: Effort = Effort { steps: 20, gain: 1e-3 };
 const REFIT_PRECISION: Precision = Precision { tolerance: 1e-5, iterations: 50 };
 
+/// Why a fitted value is in doubt.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Doubt {
@@ -42,6 +43,7 @@ pub enum Doubt {
     Idle,
 }
 
+/// A fitted value that is in doubt.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Finding {
     pub quantity: Quantity,
@@ -170,5 +172,25 @@ impl<'a> Diagnosis<'a> {
         let objective = Projected { subproblem: &held, precision: REFIT_PRECISION };
         minimise(&objective, objective.at(self.trial.types.clone(), parameters, None), REFIT_EFFORT, self.control)
             .misfit
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{fit_together, isotropic_points, isotropic_problem};
+    use super::*;
+
+    fn doubts(nugget: f64, range: f64, limit: Limit) -> Vec<(QuantityName, Doubt)> {
+        let solution = fit_together(isotropic_problem(limit), &[isotropic_points(nugget, range)]).remove(0);
+        solution.findings.iter().map(|finding| (finding.quantity.name, finding.doubt)).collect()
+    }
+
+    #[test]
+    fn only_what_the_points_or_the_limits_leave_in_doubt_is_named() {
+        let wide = Limit { min: 1e-3, max: 1e3 };
+        assert_eq!(doubts(0.2, 30.0, wide), []);
+        assert_eq!(doubts(0.2, 30.0, Limit { min: 35.0, ..wide }), [(QuantityName::Range, Doubt::AtMin)]);
+        assert_eq!(doubts(0.2, 30.0, Limit { max: 27.0, ..wide }), [(QuantityName::Range, Doubt::AtMax)]);
+        assert!(doubts(1.0, 30.0, Limit { min: 20.0, ..wide }).contains(&(QuantityName::Contribution, Doubt::Idle)));
     }
 }

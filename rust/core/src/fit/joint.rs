@@ -253,3 +253,30 @@ impl Objective for Joint<'_> {
         Some((reached, predicted))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{fit_together, isotropic_points, isotropic_problem};
+    use super::super::{Limit, Problem, Smoothness};
+
+    /// Noisy points, since the penalty is scaled by the misfit.
+    fn smoothed(weight: f64) -> Vec<(f64, f64)> {
+        let truths = [(0.1, 20.0), (0.4, 50.0), (0.2, 30.0)];
+        let points = truths.map(|(nugget, range)| isotropic_points(nugget, range).with_noise(0.02));
+        let differences = vec![vec![(0, 0.5), (1, -1.0), (2, 0.5)]];
+        let smoothness = Smoothness { differences, contributions: weight, ranges: weight, allowance: None };
+        let problem = Problem { smoothness, ..isotropic_problem(Limit { min: 1.0, max: 500.0 }) };
+        let solutions = fit_together(problem, &points);
+        solutions.iter().map(|own| (own.model.nugget[0][0], own.model.structures[0].ranges[0].ln())).collect()
+    }
+
+    #[test]
+    fn a_heavier_penalty_straightens_nuggets_and_log_ranges() {
+        let bend = |models: Vec<(f64, f64)>| {
+            let [first, middle, last] = models[..] else { unreachable!() };
+            (middle.0 - 0.5 * (first.0 + last.0)).hypot(middle.1 - 0.5 * (first.1 + last.1))
+        };
+        let [free, light, heavy] = [0.0, 10.0, 1e7].map(|weight| bend(smoothed(weight)));
+        assert!(free > 0.6 && light < 0.9 * free && heavy < 1e-4, "{free}, {light}, {heavy}");
+    }
+}

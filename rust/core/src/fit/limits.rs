@@ -64,7 +64,9 @@ pub struct StructureLimits {
     pub ranges: [Limit; 3],
     /// The minor and the vertical range over the major one.
     pub ratios: [Option<Limit>; 2],
+    /// Azimuth, dip and tilt, in degrees.
     pub angles: [Limit; 3],
+    /// For a type that has one.
     pub exponent: Option<Limit>,
     /// A power structure, whose range and contribution say the same thing: it is searched with its first finite range
     /// fixed at a convenient length, and written with that range at 1.
@@ -102,6 +104,17 @@ pub struct Constraints {
     pub sills: Vec<SillLimits>,
 }
 
+impl Constraints {
+    /// These structures with shared angles, and any nugget and contributions of 0 or more.
+    pub fn of_one_variable(structures: Vec<StructureLimits>) -> Self {
+        let contributions = vec![Limit::POSITIVE; structures.len()];
+        Self {
+            geometry: GeometryLimits { structures, shared_angles: true, planar: false, azimuth_is_held: false },
+            sills: vec![SillLimits { nugget: Limit::POSITIVE, contributions, sill: Limit::FREE }],
+        }
+    }
+}
+
 impl SillLimits {
     /// The nugget's limit, then each contribution's.
     pub(crate) fn terms(&self) -> impl Iterator<Item = Limit> {
@@ -117,6 +130,24 @@ impl SillLimits {
 }
 
 impl StructureLimits {
+    /// Any of these types, with any orientation and each of its ranges within `range`.
+    pub fn anisotropic(types: &[Shape], range: Limit) -> Self {
+        let usual = types.first().and_then(|shape| shape.exponents()).map(|exponents| exponents.usual);
+        Self {
+            types: types.to_vec(),
+            ranges: [range; 3],
+            ratios: [None; 2],
+            angles: [Limit::FREE; 3],
+            exponent: usual.map(|(min, max)| Limit { min, max }),
+            unit_range: false,
+        }
+    }
+
+    /// Any of these types, with one range along all axes.
+    pub fn isotropic(types: &[Shape], range: Limit) -> Self {
+        Self { ratios: [Some(Limit::fixed(1.0)); 2], angles: [Limit::fixed(0.0); 3], ..Self::anisotropic(types, range) }
+    }
+
     fn validate(&self) -> Result<()> {
         let plain = self.exponent.is_none() && !self.types.iter().any(|shape| shape.has_exponent());
         let typed = self.types.len() == 1 || plain && !self.types.is_empty();

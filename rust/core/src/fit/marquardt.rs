@@ -80,3 +80,48 @@ pub(super) fn minimise<O: Objective>(
     }
     position
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{Matrix2, Vector2};
+
+    use super::*;
+
+    /// Rosenbrock's curved valley, whose floor falls to 0 at (1, 1).
+    struct Valley;
+
+    fn residuals(at: &Vector2<f64>) -> Vector2<f64> {
+        Vector2::new(10.0 * (at[1] - at[0] * at[0]), 1.0 - at[0])
+    }
+
+    impl Objective for Valley {
+        type Position = Vector2<f64>;
+        type Linearised = Matrix2<f64>;
+
+        fn cost(&self, at: &Vector2<f64>) -> f64 {
+            residuals(at).norm_squared()
+        }
+
+        fn negligible(&self) -> f64 {
+            1e-24
+        }
+
+        fn linearise(&self, at: &Vector2<f64>) -> Matrix2<f64> {
+            Matrix2::new(-20.0 * at[0], 10.0, -1.0, 0.0)
+        }
+
+        fn step(&self, from: &Vector2<f64>, slopes: &mut Matrix2<f64>, damping: f64) -> Option<(Vector2<f64>, f64)> {
+            let damped = slopes.tr_mul(slopes) + Matrix2::identity() * damping;
+            let step = -damped.cholesky()?.solve(&slopes.tr_mul(&residuals(from)));
+            Some((from + step, self.cost(from) - (residuals(from) + *slopes * step).norm_squared()))
+        }
+    }
+
+    #[test]
+    fn it_follows_a_curved_valley_to_its_end_unless_it_is_cancelled() {
+        let (start, effort, control) = (Vector2::new(-1.2, 1.0), Effort { steps: 60, gain: 1e-12 }, Control::default());
+        assert!((minimise(&Valley, start, effort, &control) - Vector2::new(1.0, 1.0)).amax() < 1e-9);
+        control.cancel();
+        assert_eq!(minimise(&Valley, start, effort, &control), start);
+    }
+}

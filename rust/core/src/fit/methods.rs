@@ -49,7 +49,8 @@ impl<'a> Solver<'a> {
     }
 
     fn start(&self, subproblem: &Subproblem) -> Option<Trial> {
-        self.problem.start.as_ref().map(|model| subproblem.trial(&as_searched(model, &subproblem.space.limits)))
+        let searched = as_searched(self.problem.start.as_ref()?, &subproblem.space.limits);
+        Some(subproblem.trial(&subproblem.facing_soft_limits(searched, true)))
     }
 
     fn walkers(&self) -> Vec<Walker<'a>> {

@@ -37,7 +37,7 @@ mod splitting;
 mod starts;
 mod subproblem;
 #[cfg(test)]
-mod testing;
+pub(crate) mod testing;
 mod walker;
 
 pub use canonical::{Canonical, canonical};

@@ -128,3 +128,29 @@ fn keep_best(candidates: &mut Vec<Candidate>, count: usize, same: f64) {
     candidates.dedup_by(|later, earlier| later.misfit <= earlier.misfit * (1.0 + same));
     candidates.truncate(count);
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::testing::{Points, free_constraints, largest_difference, model_with};
+    use super::super::{Limit, Method};
+    use crate::model::Shape;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(6))]
+
+        #[test]
+        fn the_right_type_and_harmonic_are_found_among_many_minima(range in 8.0..25.0f64, periodic: bool) {
+            let mut truth = model_with(0.1, &[(0.9, [range; 3], [0.0; 3])]);
+            truth.structures[0].shape = if periodic { Shape::SineCardinal } else { Shape::Cubic };
+            let mut constraints = free_constraints(1);
+            let limits = &mut constraints.geometry.structures[0];
+            limits.types = vec![Shape::Exponential, Shape::Cubic, Shape::SineCardinal];
+            (limits.ratios, limits.angles) = ([Some(Limit::fixed(1.0)); 2], [Limit::fixed(0.0); 3]);
+            let found = Points::exact(&truth, 1).fit(constraints, Method::LeastSquares {})?.model;
+            prop_assert!(largest_difference(&truth, &found) < 1e-6, "{found:?}");
+        }
+    }
+}

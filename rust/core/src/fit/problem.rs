@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{GeometryLimits, Limit, SillLimits, Smoothness, SoftLimit, variables_with};
+use super::{Constraints, GeometryLimits, Limit, SillLimits, Smoothness, SoftLimit, variables_with};
 use crate::Result;
 use crate::error::require;
 use crate::geometry::Point;
@@ -34,6 +34,7 @@ impl Observations<'_> {
     }
 }
 
+/// The kinds of [`Quantity`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum QuantityName {
@@ -68,6 +69,7 @@ pub struct ModelLimits {
     pub soft_limits: Vec<SoftLimit>,
 }
 
+/// How the models are searched for.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(tag = "name", rename_all = "snake_case", deny_unknown_fields)]
 pub enum Method {
@@ -81,9 +83,11 @@ pub enum Method {
     Globfit { iterations: usize, neighbours: Vec<Vec<usize>> },
 }
 
+/// All that [`super::fit`] is told beside the points.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Problem {
+    /// The limits that all models share.
     pub geometry: GeometryLimits,
     /// One for a variable or an LMC, or else one of a single variable for each threshold or anchor.
     pub models: Vec<ModelLimits>,
@@ -97,6 +101,19 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// One model, by least squares from many starts, with a diagnosis.
+    pub fn least_squares(Constraints { geometry, sills }: Constraints) -> Self {
+        Self {
+            geometry,
+            models: vec![ModelLimits { sills, ..Default::default() }],
+            smoothness: Smoothness::default(),
+            start: None,
+            method: Method::LeastSquares {},
+            seed: 1,
+            diagnose: true,
+        }
+    }
+
     /// The limits on the geometry of one model.
     pub(super) fn geometry_of(&self, model: &ModelLimits) -> GeometryLimits {
         let mut geometry = self.geometry.clone();

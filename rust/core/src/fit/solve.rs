@@ -14,22 +14,48 @@ use crate::{Control, Result};
 
 /// An LMC whose nearest licit matrices pass a limit by this share of the sills has none that keep it.
 const CONTRADICTION: f64 = 1e-7;
+/// Where the points hardly see a term, the iteration for an LMC's matrices can end short of a limit. Beyond this share
+/// of the sills, the matrices are moved the rest of the way.
+const UNSETTLED: f64 = 1e-10;
 
 /// One fitted model. Structures come by increasing range, in the same order for all models of a problem.
 #[derive(Debug, Clone, Serialize)]
 pub struct Solution {
     pub model: Model,
+    /// The weighted sum of squared differences from the points.
     pub misfit: f64,
     /// The cost of passing soft limits.
     pub penalty: f64,
     /// For each structure of the model, its place among the limits.
     pub order: Vec<usize>,
+    /// What sits on a limit or is left open by the points, if the problem asks to `diagnose`.
     pub findings: Vec<Finding>,
 }
 
 /// Fits every model of a problem. Each is licit, canonical, and keeps its hard limits.
 ///
 /// `observations` has the points of each variogram of each model, in the order of their limits.
+///
+/// ```
+/// use vario_core::Control;
+/// use vario_core::fit::{Constraints, Limit, Observations, Problem, StructureLimits, fit};
+/// use vario_core::model::Shape;
+///
+/// // The points of 0.2 nugget + 0.8 exponential with a practical range of 60, along north.
+/// let distances = [5.0, 10.0, 20.0, 30.0, 45.0, 60.0, 80.0f64];
+/// let separations = distances.map(|distance| [0.0, distance, 0.0]);
+/// let values = distances.map(|distance| 1.0 - 0.8 * (-3.0 * distance / 60.0).exp());
+/// let points = Observations { separations: &separations, values: &values, weights: &[1.0; 7] };
+///
+/// let either = StructureLimits::isotropic(&[Shape::Spherical, Shape::Exponential], Limit { min: 1.0, max: 500.0 });
+/// let mut constraints = Constraints::of_one_variable(vec![either]);
+/// constraints.sills[0].sill = Limit::fixed(1.0);
+/// let model = &fit(&Problem::least_squares(constraints), &[points], &Control::default())?[0].model;
+///
+/// assert_eq!(model.structures[0].shape, Shape::Exponential);
+/// assert!((model.structures[0].ranges[0] - 60.0).abs() < 1e-6 && (model.nugget[0][0] - 0.2).abs() < 1e-9);
+/// # Ok::<(), vario_core::Error>(())
+/// ```
 pub fn fit(problem: &Problem, observations: &[Observations], control: &Control) -> Result<Vec<Solution>> {
     problem.validate(observations)?;
     let with_points = problem.models.par_iter().zip(observations.par_chunks(problem.models[0].sills.len()));
@@ -42,8 +68,13 @@ pub fn fit(problem: &Problem, observations: &[Observations], control: &Control) 
         require_consistent(lmc.violation(&nearest) < CONTRADICTION)?;
     }
 
-    let trials = Solver { problem, subproblems: &subproblems, control }.run();
+    let mut trials = Solver { problem, subproblems: &subproblems, control }.run();
     control.check()?;
+    if let [lmc @ Subproblem { variables: 2.., .. }] = &subproblems[..]
+        && lmc.violation(&trials[0].contributions) > UNSETTLED
+    {
+        trials[0].contributions = lmc.nearest_licit(&trials[0].contributions);
+    }
     let models = with_canonical_axes(&mut subproblems, &trials);
     let order = structure_order(&models);
 
@@ -66,7 +97,8 @@ pub fn fit(problem: &Problem, observations: &[Observations], control: &Control) 
 fn with_canonical_axes(subproblems: &mut [Subproblem], trials: &[Trial]) -> Vec<Model> {
     let turn = |(subproblem, trial): (&Subproblem, &Trial)| {
         let soft_cost = |model: &Model| subproblem.soft_cost(&subproblem.trial(model));
-        with_longest_axis_first(subproblem.model(trial), &subproblem.space, soft_cost)
+        subproblem
+            .facing_soft_limits(with_longest_axis_first(subproblem.model(trial), &subproblem.space, soft_cost), false)
     };
     let mut models: Vec<_> = subproblems.par_iter().zip(trials).map(turn).collect();
     let mut spaces: Vec<_> = subproblems.iter().map(|subproblem| subproblem.space.clone()).collect();
@@ -118,12 +150,12 @@ mod tests {
         let points = Points::exact(&model_with(0.2, &[(0.8, [80.0, 40.0, 20.0], [30.0, 0.0, 0.0])]), 1);
         let mut constraints = free_constraints(1);
         (constraints.sills[0].sill, constraints.sills[0].nugget.max) = (Limit::fixed(0.9), 0.05);
-        constraints.geometry.structures[0].ranges = [Limit { min: 1.0, max: 50.0 }; 3];
+        constraints.geometry.structures[0].ranges = [Limit { min: 1.0, max: 40.0 }; 3];
         let methods = [LEAST_SQUARES, Method::Varfit { iterations: 3000 }];
         let [best, published] = methods.map(|method| points.fit(constraints.clone(), method).unwrap());
         for Solution { model, .. } in [&best, &published] {
             assert!(model.nugget[0][0] <= 0.05 && (model.variances()[0] - 0.9).abs() < 1e-12);
-            assert!(model.structures[0].ranges.iter().all(|&range| range <= 50.0));
+            assert!(model.structures[0].ranges.iter().all(|&range| range <= 40.0));
         }
         assert!(best.misfit <= published.misfit);
         let doubts: Vec<_> = best.findings.iter().map(|finding| (finding.quantity.name, finding.doubt)).collect();

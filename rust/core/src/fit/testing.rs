@@ -1,8 +1,8 @@
 //! Small models, limits and points for the tests of fitting.
 
 use super::{
-    Constraints, GeometryLimits, Limit, Method, ModelLimits, Observations, Problem, SillLimits, Solution,
-    StructureLimits, Subproblem, fit, variable_pairs,
+    Constraints, Limit, Method, ModelLimits, Observations, Problem, Solution, StructureLimits, Subproblem, fit,
+    variable_pairs,
 };
 use crate::geometry::{Point, unit_vector};
 use crate::model::{Model, Shape, Structure};
@@ -22,20 +22,8 @@ pub fn model_with(nugget: f64, structures: &[(f64, [f64; 3], [f64; 3])]) -> Mode
 
 /// Wide limits for exponential structures of one variable.
 pub fn free_constraints(structures: usize) -> Constraints {
-    let limits = StructureLimits {
-        types: vec![Shape::Exponential],
-        ranges: [Limit { min: 1.0, max: 1000.0 }; 3],
-        ratios: [None; 2],
-        angles: [Limit::FREE; 3],
-        exponent: None,
-        unit_range: false,
-    };
-    let contributions = vec![Limit::POSITIVE; structures];
-    let structures = vec![limits; structures];
-    Constraints {
-        geometry: GeometryLimits { structures, shared_angles: true, planar: false, azimuth_is_held: false },
-        sills: vec![SillLimits { nugget: Limit::POSITIVE, contributions, sill: Limit::FREE }],
-    }
+    let limits = StructureLimits::anisotropic(&[Shape::Exponential], Limit { min: 1.0, max: 1000.0 });
+    Constraints::of_one_variable(vec![limits; structures])
 }
 
 /// Eight lags in nine directions, each with `per_point` separations that fan out from its axis.
@@ -74,6 +62,14 @@ impl Points {
         Self { values, weights: vec![1.0; separations.len() / separations_per_point], separations }
     }
 
+    /// With every other point too high and the rest too low, by this share.
+    pub fn with_noise(mut self, share: f64) -> Self {
+        for (point, value) in self.values.iter_mut().flatten().enumerate() {
+            *value *= if point % 2 == 0 { 1.0 + share } else { 1.0 - share };
+        }
+        self
+    }
+
     fn observations(&self) -> Vec<Observations<'_>> {
         self.values
             .iter()
@@ -85,9 +81,27 @@ impl Points {
         Subproblem::new(geometry, &ModelLimits { sills, ..Default::default() }, &self.observations())
     }
 
-    pub fn fit(&self, Constraints { geometry, sills }: Constraints, method: Method) -> Result<Solution> {
-        let (models, smoothness) = (vec![ModelLimits { sills, ..Default::default() }], Default::default());
-        let problem = Problem { geometry, models, smoothness, start: None, method, seed: 1, diagnose: true };
+    pub fn fit(&self, constraints: Constraints, method: Method) -> Result<Solution> {
+        let problem = Problem { method, ..Problem::least_squares(constraints) };
         Ok(fit(&problem, &self.observations(), &Control::default())?.remove(0))
     }
+}
+
+/// A model for each set of points, all with the limits of the problem's first.
+pub fn fit_together(mut problem: Problem, points: &[Points]) -> Vec<Solution> {
+    problem.models = vec![problem.models[0].clone(); points.len()];
+    let observations: Vec<_> = points.iter().flat_map(Points::observations).collect();
+    fit(&problem, &observations, &Control::default()).unwrap()
+}
+
+/// The exact points of a nugget and one isotropic exponential structure, with a sill of 1.
+pub fn isotropic_points(nugget: f64, range: f64) -> Points {
+    Points::exact(&model_with(nugget, &[(1.0 - nugget, [range; 3], [0.0; 3])]), 1)
+}
+
+/// One isotropic exponential structure, with a sill of 1.
+pub fn isotropic_problem(range: Limit) -> Problem {
+    let mut constraints = Constraints::of_one_variable(vec![StructureLimits::isotropic(&[Shape::Exponential], range)]);
+    constraints.sills[0].sill = Limit::fixed(1.0);
+    Problem::least_squares(constraints)
 }

@@ -198,3 +198,40 @@ fn is_licit(subproblem: &Subproblem, trial: &Trial) -> bool {
     let semi_definite = |term| has_no_eigenvalue_below(subproblem.matrix(&trial.contributions, term), -PSD_TOLERANCE);
     subproblem.variables == 1 || (0..subproblem.terms()).all(semi_definite)
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::Limit;
+    use super::super::testing::{Points, free_constraints, model_with};
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(30))]
+
+        #[test]
+        fn any_walk_stays_licit_and_within_the_limits_and_knows_its_cost(
+            changes in prop::collection::vec((any::<prop::sample::Index>(), -9.0..9.0f64), 60),
+        ) {
+            let mut truth = model_with(0.0, &[(1.0, [80.0, 40.0, 20.0], [30.0, 0.0, 0.0])]);
+            truth.nugget = vec![vec![0.2, 0.1], vec![0.1, 0.2]];
+            truth.structures[0].contribution = vec![vec![0.8, 0.7], vec![0.7, 0.8]];
+            let mut constraints = free_constraints(1);
+            constraints.sills = vec![constraints.sills[0].clone(); 3];
+            constraints.sills[0].sill = Limit::fixed(1.0);
+            constraints.sills[2].nugget.max = 0.1;
+            let subproblem = Points::exact(&truth, 1).subproblem(constraints.clone());
+            let mut walker = Walker::initial(&subproblem);
+            for (choice, amount) in changes {
+                let parameter = *choice.get(&walker.parameters());
+                walker.attempt(&[(parameter, walker.perturbed(parameter, amount))], false, |_, _| true);
+                let mut model = subproblem.model(&walker.trial);
+                model.mend_rounding();
+                prop_assert_eq!(constraints.geometry.check(&constraints.sills, &model), Ok(()));
+                prop_assert_eq!(walker.cost, subproblem.misfit_of(&walker.trial));
+            }
+        }
+    }
+}

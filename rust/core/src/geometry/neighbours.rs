@@ -40,6 +40,14 @@ impl Tree {
 
 /// For each target, the `count` nearest of `points` within `reach`, nearest first. With `groups` (of the points,
 /// and of the targets), no target has a neighbour in its own group.
+///
+/// ```
+/// use vario_core::{Control, geometry::neighbourhoods};
+///
+/// let points = [[0.0; 3], [4.0, 0.0, 0.0], [9.0, 0.0, 0.0]];
+/// assert_eq!(neighbourhoods(&points, &[[3.0, 0.0, 0.0]], 3, 5.0, None, &Control::default())?, [[1, 0]]);
+/// # Ok::<(), vario_core::Error>(())
+/// ```
 pub fn neighbourhoods(
     points: &[Point],
     targets: &[Point],

@@ -169,3 +169,26 @@ impl<'b> Anchors<'_, 'b> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::fit::testing::{fit_together, isotropic_points, isotropic_problem};
+    use crate::fit::{Limit, Method, Problem};
+
+    #[test]
+    fn it_follows_a_drifting_range_and_repeats_from_its_seed() {
+        let truths: Vec<f64> = (0..8).map(|anchor| 20.0 + 3.0 * f64::from(anchor)).collect();
+        let points: Vec<_> = truths.iter().map(|&range| isotropic_points(0.2, range)).collect();
+        let neighbours: Vec<Vec<usize>> =
+            (0..8).map(|anchor| (0..8).filter(|other: &usize| other.abs_diff(anchor) == 1).collect()).collect();
+        let ranges = |seed: u64| -> Vec<f64> {
+            let method = Method::Globfit { iterations: 300, neighbours: neighbours.clone() };
+            let problem = Problem { method, seed, ..isotropic_problem(Limit { min: 1.0, max: 500.0 }) };
+            fit_together(problem, &points).iter().map(|own| own.model.structures[0].ranges[0]).collect()
+        };
+        let found = ranges(1);
+        assert!(found.iter().zip(&truths).all(|(found, truth)| (found / truth - 1.0).abs() < 0.1), "{found:?}");
+        assert_eq!(found, ranges(1));
+        assert_ne!(found, ranges(2));
+    }
+}

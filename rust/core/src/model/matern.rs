@@ -66,7 +66,8 @@ mod tests {
 
     #[test]
     fn half_integer_orders_have_their_closed_forms() {
-        let polynomials: [(f64, fn(f64) -> f64); 3] =
+        type Polynomial = fn(f64) -> f64;
+        let polynomials: [(f64, Polynomial); 3] =
             [(0.5, |_| 1.0), (1.5, |x| 1.0 + x), (2.5, |x| 1.0 + x + x * x / 3.0)];
         for (order, polynomial) in polynomials {
             for r in [1e-4, 0.2, 1.0, 3.0] {

@@ -14,6 +14,7 @@ const SHORTEST_RANGE: f64 = 1e-100;
 /// A symmetric matrix with one row per variable.
 pub type Matrix = Vec<Vec<f64>>;
 
+/// One nested structure: a shape, stretched by its ranges, turned by its angles and scaled by its contribution.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Structure {
