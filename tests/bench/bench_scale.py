@@ -1,7 +1,5 @@
-"""Time and memory as the samples grow, and start-up."""
+"""Time and memory as the samples grow."""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -38,9 +36,3 @@ def main():
         (config := Path(folder) / "big.toml").write_text(CONFIG)
         seconds, megabytes = isolated(fit_file, config)
     verdict(f"`vario fit` on ten million samples from a CSV, {seconds:.0f} s", megabytes / 1000, most=2, unit=" GB")
-    example = Path(__file__).resolve().parents[2] / "configs" / "oilsands.toml"
-    with tempfile.TemporaryDirectory() as out:
-        for arguments in (["--help"], ["fit", example, "--out", out, "--no-plots"], ["fit", example, "--out", out]):
-            command = [sys.executable, "-m", "vario", *arguments]
-            seconds = timed(lambda: subprocess.run(command, capture_output=True, check=True))[0]  # noqa: B023
-            print(f"vario {' '.join([arguments[0], *arguments[4:]])}: {seconds:.2f} s")

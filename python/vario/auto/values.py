@@ -50,7 +50,7 @@ def are_serial_numbers(values: Floats) -> bool:
     """Whether they are whole, all different and evenly spread, though measurements so dense would share some."""
     if len(values) < 30 or (values % 1).any() or values.min() < 0 or len(np.unique(values)) < len(values):
         return False
-    return abs(skewness(values)) < 0.5 and len(values) ** 2 > 2 * np.ptp(values)
+    return abs(skewness(values)) < 0.5 and len(values) ** 2 > 2 * float(np.ptp(values))
 
 
 def without_codes(column: Floats, has_limits: bool = False) -> tuple[Floats, Codes]:

@@ -102,7 +102,7 @@ def are_degrees(longitude: Floats, latitude: Floats) -> bool:
 def degrees_of(places: Floats) -> Floats:
     """The longitude and latitude of places in space."""
     x, y, z = places.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    return np.column_stack([np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))])
 
 
 def is_named(name: str, spellings: str) -> bool:

@@ -34,7 +34,7 @@ class Panel(Axes):
             return super().get_tightbbox(*arguments, **options)
         left = _TICK_ROOM + max(beside, default=0.0) + _GAP
         bottom = _TICK_ROOM + _LINE_HEIGHT * TICK_SIZE + _GAP / 2
-        figure = self.get_figure()
+        figure = self.figure.figure  # the outermost
         self.yaxis.set_label_coords(0, 0.5, offset_copy(self.transAxes, figure, x=-left, units="points"))
         self.xaxis.set_label_coords(0.5, 0, offset_copy(self.transAxes, figure, y=-bottom, units="points"))
         title = self.set_title(self.get_title("left"), loc="left", y=1.0, fontsize=TITLE_SIZE)

@@ -53,9 +53,9 @@ def samples_figure(
 
 def _draw_places(ax: Axes, places: Floats, values: Floats, colours: Normalize, blunders: Floats) -> PathCollection:
     size = float(np.clip(12_000 / len(places), 2, 30))
-    dots = ax.scatter(*places.T, s=size, c=values, norm=colours, linewidths=0)
+    dots = ax.scatter(places[:, 0], places[:, 1], s=size, c=values, norm=colours, linewidths=0)
     if len(blunders):
-        ax.scatter(*blunders.T, s=60, marker="x", color=MODEL, label="blunder")
+        ax.scatter(blunders[:, 0], blunders[:, 1], s=60, marker="x", color=MODEL, label="blunder")
     ax.ticklabel_format(style="plain", useOffset=False)
     ax.xaxis.set_major_locator(MaxNLocator(4))
     return dots

@@ -89,5 +89,5 @@ def png(figure: Figure) -> bytes:
     make_legible(figure)
     figure.set_dpi(min(150.0, 4000 / max(figure.get_size_inches())))
     # `savefig` would draw the figure twice.
-    canvas = FigureCanvasAgg(figure)
+    canvas: Any = FigureCanvasAgg(figure)
     return rendered(lambda file: canvas.print_png(file, pil_kwargs={"compress_level": _QUICK_COMPRESSION}))

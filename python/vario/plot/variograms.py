@@ -101,7 +101,8 @@ def _through(model: Model, curve: Curve, distances: Floats, values: Sequence[flo
     gamma = _along(model, curve, both)
     travelled = np.cumsum(np.abs(np.diff(gamma, prepend=gamma[0])))
     scale = travelled / (travelled[-1] or 1.0) + 1e-3 * both / both[-1]
-    return np.interp(np.interp(distances, both, scale), np.interp(knots[order], both, scale), np.array(values)[order])
+    wanted, known = np.interp(distances, both, scale), np.interp(knots[order], both, scale)
+    return np.asarray(np.interp(wanted, known, np.array(values)[order]))
 
 
 def _apart(curve: Curve) -> Flags:

@@ -15,7 +15,8 @@ _CELLS_AT_ONCE = 1 << 22
 def cell_centres(shape: Sequence[int], spacing: Sequence[float], cells: Integers) -> Floats:
     """Of cells counted with x fastest, and with the first at the origin."""
     sizes = spacing if len(spacing) == 1 else spacing[: len(shape)]
-    return np.column_stack(np.unravel_index(cells, shape, order="F")).astype(np.float64) * np.array(sizes)
+    steps = np.column_stack(np.unravel_index(cells, shape, order="F"))
+    return np.asarray(steps * np.array(sizes), dtype=np.float64)
 
 
 def chosen_cells(shape: tuple[int, ...], columns: Sequence[Floats]) -> Integers:

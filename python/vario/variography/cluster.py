@@ -101,7 +101,8 @@ def _part(search: engine.Search, part: int, parts: int) -> engine.PartialSums:
 
 def _results(client: Any, tasks: Sequence[Any]) -> list[engine.PartialSums]:
     """Each part is fetched as it finishes, so that a worker that dies later takes nothing with it."""
-    report, results = runner("Pairs")[1], {}
+    report = runner("Pairs")[1]
+    results: dict[int, engine.PartialSums] = {}
     counted = staffed = time.monotonic()
     while len(results) < len(tasks):
         for part, task in enumerate(tasks):
