@@ -1,6 +1,7 @@
 """The automatic model, from a config to its files."""
 
 import json
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -8,10 +9,11 @@ import numpy as np
 import pytest
 
 import vario
+from reference import axes
 from support import field, holes, read_table, scattered, vario_command, write_table
 from vario.commands.running import run_command
 from vario.config.reading import parse_config
-from vario.model.axes import continuous_plane
+from vario.model.axes import continuous_plane, plane_across
 
 DATA = '[data]\nfile = "s.csv"\ncoordinates = ["x", "y"]\nvariables = ["v"]\n'
 ONE = '[[model.structure]]\ntype = "exponential"\n'
@@ -52,6 +54,7 @@ def test_a_bare_config_gets_the_model_of_fit_samples_with_its_evidence():
     values = field(COORDS, (500, 100, 100), angles=(60, 0, 0))
     assert vario.load_model("out/model.json") == vario.fit_samples(COORDS, {"v": values}).model
     assert azimuths() == pytest.approx([60, 150], abs=8)
+    assert float(printed.split("The longest axis has azimuth ")[1].split(".")[0]) == pytest.approx(60, abs=8)
     for title in ("Axes", "90 % intervals", "The model against the points", "Cross-validation"):
         assert f"\n{title}" in printed
     assert used()["fit"]["method"] == "likelihood"
@@ -198,3 +201,13 @@ def test_vertical_holes_in_level_layers_get_one_panel_for_both():
 
 def test_a_key_for_blunders_is_not_ignored_in_silence():
     assert "keep_blunders has no effect" in run(DATA + "[fit]\nkeep_blunders = true\nmin_pairs = 20\n" + ONE).err
+
+
+def test_babbitt_copper_dips_to_the_south_east(shared):
+    for name in ("assay", "collar", "survey"):
+        shutil.copy(shared / "data" / f"babbitt_{name}.csv", f"{name}.csv")
+    vario_command("init", "assay.csv", "collar.csv", "survey.csv", "--variable", "CU", "-o", "run.toml")
+    vario_command("fit", "run.toml", "--out", "out", "--no-plots")
+    structure = max(vario.load_model("out/model.json").structures, key=lambda own: own.contribution.item())
+    direction, dip = plane_across(axes(*structure.angles)[np.argmin(structure.ranges)])
+    assert 15 <= dip <= 35 and 112 < direction < 170

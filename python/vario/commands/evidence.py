@@ -7,9 +7,8 @@ import numpy as np
 from vario.base.globe import degrees_of
 from vario.base.text import Section, brief, listed
 from vario.commands.job import Job
-from vario.engine.geometry import principal_axes
-from vario.model import AXES, Model
-from vario.model.axes import axis_bearings, continuous_plane, leading_angles, mean_anisotropy
+from vario.model import AXES, Model, Structure
+from vario.model.axes import axis_bearings, continuous_plane, leading_angles
 from vario.report.outcome import Picture
 from vario.validation.kriging import CrossValidation
 
@@ -65,7 +64,7 @@ def _composition(model: Model) -> str:
 
 def _continuity(model: Model, in_space: bool) -> list[str]:
     """Sentences on the plane and the line along which the values change least."""
-    if (angles := leading_angles(model)) is None:
+    if leading_angles(model) is None:
         return ["It is the same in all directions."]
     sentences = []
     if in_space and (plane := continuous_plane(model)) is not None:
@@ -73,16 +72,20 @@ def _continuity(model: Model, in_space: bool) -> list[str]:
         upright = f"is vertical and strikes {(plane.azimuth - 90) % 180:.0f}"
         attitude = upright if round(plane.plunge) == 90 else dipping if round(plane.plunge, 1) else "is level"
         sentences.append(f"The values are most continuous in a plane that {attitude}.")
-    # Structures may disagree on their longest axis, so this takes the ellipsoid of them all.
-    frame, lengths = mean_anisotropy(model)
-    reaches = 1 / np.linalg.norm(principal_axes(angles)[: 3 if in_space else 2] @ frame.T / lengths, axis=1)
-    if reaches.max() > ELONGATED * np.sort(reaches)[-2]:
-        longest = int(np.argmax(reaches))
-        azimuth, plunge = map(round, axis_bearings(angles)[longest])
+    elongated = {(s.angles, axis) for s in model.structures if (axis := _longest_axis(s, in_space)) is not None}
+    if len(elongated) > 1:
+        sentences.append("The structures are longest along different axes.")
+    elif elongated:
+        ((angles, axis),) = elongated
+        azimuth, plunge = map(round, axis_bearings(angles)[axis])
         line = f"plunges {plunge} degrees toward azimuth {azimuth}" if plunge else f"has azimuth {azimuth}"
-        where = "" if plunge == 90 else f", which {line}"
-        sentences.append(f"The ranges are longest along the {AXES[longest]} axis{where}.")
+        sentences.append(f"The longest axis {'is vertical' if plunge == 90 else line}.")
     return sentences
+
+
+def _longest_axis(structure: Structure, in_space: bool) -> int | None:
+    ranges = structure.ranges[: 3 if in_space else 2]
+    return ranges.index(max(ranges)) if max(ranges) > ELONGATED * sorted(ranges)[-2] else None
 
 
 def _axes_section(model: Model, in_space: bool) -> Section:
