@@ -70,6 +70,7 @@ def test_the_other_reading_is_named():
         {"Itä": EAST, "Pohjoinen": NORTH, "Cu": COPPER},
         {"kuzey": NORTH, "doğu": EAST, "Cu": COPPER},
         {"Cu": COPPER, "Easting": EAST, "Hochw": NORTH},
+        {"Easting": EAST, "Nrth": NORTH, "Y": 20 * OTHER, "Cu": COPPER},
         {"coords.x1": EAST, "coords.x2": NORTH, "Cu": COPPER},
     ],
     ids=lambda table: ",".join(table),
@@ -159,6 +160,22 @@ def test_xyz_files(text):
     assert_survey(understood(saved(text)))
 
 
+@pytest.mark.parametrize("names", [("x", "z"), ("distance", "elevation")])
+def test_a_section(names):
+    found = understood(dict(zip(names, LOCAL.T, strict=True)) | {"Cu": COPPER})
+    assert_array_equal(found.coords, np.insert(LOCAL, 1, 0, axis=1))
+
+
+def test_sorted_whole_metres_are_no_row_numbers():
+    assert understood({"x": COUNT * 3 // 2, "y": LOCAL[:, 1] // 4, "Cu": COPPER}).coords.shape[1] == 2
+
+
+def test_a_faulty_coordinate_is_reported_and_not_replaced():
+    table = {"x": np.where(COUNT == 5, "see map", EAST), "y": NORTH, "u_east": OTHER, "u_north": COPPER}
+    with pytest.raises(vario.InputError, match="line 6, column 'x'"):
+        understood(table)
+
+
 def test_wells_without_a_row_of_names():
     found = understood(saved(lines_of(WELL, WELL_X, WELL_Y, -DEPTH, COPPER)))
     assert_allclose(found.coords, IN_WELLS)
@@ -173,8 +190,9 @@ def test_wells_without_a_row_of_names():
         " ".join(f'"V{n}"' for n in range(1, 15)) + "\n" + lines_of([f'"{n}"' for n in range(1, 10)], *CELLS[:, ::-1]),
         "Porosity, 14x9 cells\n1\nphi\n" + lines_of(CELLS.T.ravel()),
         "Porosity (14, 9, 1)\n1\nphi\n" + lines_of(CELLS.T.ravel()),
+        "2021 model, cells of 2 x 3, 9 rows and 14 columns\n1\nphi\n" + lines_of(CELLS.T.ravel()),
     ],
-    ids=["savetxt", "pandas", "R", "title", "title with commas"],
+    ids=["savetxt", "pandas", "R", "title", "title with commas", "title in words"],
 )
 def test_matrices_and_sizes_in_titles(text):
     (cells,) = understood(saved(text)).samples.grids().values()

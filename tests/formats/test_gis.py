@@ -104,6 +104,17 @@ def test_rasters_in_degrees_have_cells_in_metres():
         assert_allclose(found.coords[[1, 14]] - found.coords[0], [[556, 0], [0, 1112]], atol=2)
 
 
+def test_degrees_that_a_raster_does_not_declare_or_keeps_for_each_cell():
+    file = write_raster(CELLS.T, Affine(0.001, 0, 15, 0, -0.001, 60), None)
+    assert "look like degrees" in understood(file).warnings
+    assert_allclose(np.ptp(understood(file, geographic=True).coords, axis=0), [723, 890], atol=2)
+    lon, lat = np.meshgrid(15 + 0.001 * np.arange(14), 60 + 0.001 * np.arange(9))
+    xarray.Dataset({"Cu": (("y", "x"), CELLS.T)}, {"lon": (("y", "x"), lon), "lat": (("y", "x"), lat)}).to_netcdf(
+        "a.nc"
+    )
+    assert_allclose(np.ptp(understood("a.nc").coords, axis=0), [723, 890], atol=2)
+
+
 @pytest.mark.parametrize("name", ["a.shp", "a.gpkg", "a.geojson", "a.shp.zip", "a.parquet"])
 def test_layers(name):
     if name == "a.shp.zip":

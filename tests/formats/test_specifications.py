@@ -96,6 +96,28 @@ def test_error_cells_and_merged_cells_of_excel():
     assert_array_equal(open_table(Path("a.xlsx")).read(labels=[0]).labels[0].text(), WELL)
 
 
+def test_the_heading_of_a_laboratory():
+    book = openpyxl.Workbook()
+    notes = [[None, None, "ppm", "ppm"], [None, None, 0.2, 0.5], [None, None, "ICP-MS", "ICP-MS"]]
+    for row in [[*SURVEY, "Pb"], *notes, *zip(*SURVEY.values(), COPPER, strict=True)]:
+        book.active.append(row)
+    for cells in ("A1:A2", "B1:B2"):
+        book.active.merge_cells(cells)
+    book.save("a.xlsx")
+    assert_survey(found := understood("a.xlsx"))
+    assert "row 4 holds no numbers" in found.warnings
+
+
+@pytest.mark.parametrize("names", ["x (m) y (m) Cu [ppm]", "Local East   Local North   Total Cu"])
+def test_aligned_columns_with_blanks_in_their_names(names):
+    assert_survey(understood(saved(f"{names}\n" + lines_of(*SURVEY.values(), between="    "))))
+
+
+def test_a_faulty_first_row_is_not_taken_for_the_names():
+    with pytest.raises(InputError, match="line 2, column 'Cu'"):
+        understood(saved("x y Cu\n" + lines_of(COUNT, EAST, NORTH, np.where(COUNT == 1, "lost", COPPER))))
+
+
 def test_error_cells_and_merged_cells_of_opendocument():
     def cell(value, more=""):
         kind = f'"float" office:value="{value}"' if isinstance(value, int) else '"string"'

@@ -1,5 +1,6 @@
 """The columns that a config leaves out: the coordinates, the holes and the variable, and how to treat its values."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -154,8 +155,11 @@ class _Choice:
         elif may_be_names and (at := next((at for at in spare if category_names(glance, at)), None)) is not None:
             reason = "whose names are taken as categories"
         else:
+            texts = [at for at in spare if at not in glance.numeric and re.search(r"^\W?\d", glance.first_label(at))]
+            examples = {self.names[at]: glance.first_label(at)[:30] for at in texts[-1:]}
+            found = "".join(f", and {name!r} has text like {cell!r}" for name, cell in examples.items())
             raise InputError(
-                f"{glance.table.path.name} has no column of measurements beside its coordinates; "
+                f"{glance.table.path.name} has no column of measurements beside its coordinates{found}; "
                 f"give data.variables, from {glance.listed()}"
             )
         self._set(f"The variable is {self.names[at]!r}, {reason}.", variables=[glance.key(at)])

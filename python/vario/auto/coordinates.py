@@ -1,6 +1,7 @@
 """The keys of `[data]` that place the rows: coordinates, or a grid."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +12,7 @@ from vario.auto.glance import ROWS, Glance
 from vario.auto.names import axis_names, columns_named, counts_backward, head, mentions_vertical, unit_of
 from vario.auto.plan import Plan, are_alike, is_same_place, lone_axis, named_pairs, partner_of
 from vario.auto.stacks import Stacks
+from vario.auto.titles import shape_in
 from vario.auto.unnamed import is_northing, projected_twin, unnamed_pair
 from vario.auto.values import are_dates, is_row_number
 from vario.auto.vertical import Vertical, vertical_of
@@ -18,12 +20,13 @@ from vario.base.errors import warn
 from vario.base.globe import are_degrees
 from vario.formats.raster import even_step
 from vario.formats.source import GridHint
+from vario.samples.degrees import look_like_degrees
 from vario.samples.settings import Grid
 
 MOST_GRID_CELLS = 16_000_000
 """A larger raster would take too much memory as a grid."""
 CELLS_AS_POINTS = 200_000
-_ALONG_A_LINE = ("distance", "chainage", "position", "station", "offset", "time")
+_ALONG_A_LINE = ("distance", "chainage", "position", "offset")
 _CURE = "give data.coordinates"
 
 
@@ -58,7 +61,9 @@ class Placer:
             placing = self._in_plan(plan)
             placing.others |= {at for at in self._free if is_same_place(self._glance, plan, at)} & self._named_axes()
             return placing
-        if table.grid is not None and table.cells <= MOST_GRID_CELLS:
+        centres = (self._glance.column(at) for at in table.axes[:2])
+        may_be_degrees = self._wants_degrees or (table.geographic is None and look_like_degrees(*centres))
+        if table.grid is not None and table.cells <= MOST_GRID_CELLS and not may_be_degrees:
             grid = _grid(table.grid)
             other = "data.coordinates in place of data.grid makes them points, for any azimuth"
             return Placing({"grid": grid}, [f"The cells are a grid of {_sizes(grid)}; {other}."], set(table.axes))
@@ -82,6 +87,8 @@ class Placer:
         placing.others |= same
         if other := next((plan for plan in plans if {plan.x, plan.y} <= same), None):
             placing.notes.append(f"So could {glance.listed(other.x, other.y)} be; to take them, {_CURE}.")
+        if best.is_mixed:
+            warn(f"the coordinates {glance.listed(best.x, best.y)} are not named alike; if they are no pair, {_CURE}")
         if head(glance.names[best.x]) == ["x"] and is_northing(glance.column(best.x), glance.column(best.y)):
             placing.notes.append(f"If {glance.listed(best.x)} runs north, as surveyors have it, swap data.coordinates.")
         for at in (best.x, best.y) if best.in_degrees else ():
@@ -109,12 +116,13 @@ class Placer:
         return self._with_axes([lone, None] if axis == "x" else [None, lone], vertical=vertical)
 
     def _by_header(self) -> Placing | None:
-        table = self._glance.table
-        if table.grid is None or (cells := math.prod(table.grid.shape)) == 1:
+        table, hint = self._glance.table, self._glance.table.grid
+        if hint is None and re.search(r"\d\D+\d", table.title) and self._free:
+            rows = self._glance.rows if self._glance.rows < ROWS else table.read(self._free[:1]).rows
+            hint = GridHint(shape) if (shape := shape_in(table.title, rows)) else None
+        if hint is None or math.prod(hint.shape) == 1:
             return None
-        if table.grid.is_from_title and self._glance.rows < ROWS and self._glance.rows % cells:
-            return None
-        grid = _grid(table.grid)
+        grid = _grid(hint)
         return Placing({"grid": grid}, [f"Going by the header, the rows are a grid of {_sizes(grid)}."])
 
     def _by_order(self) -> Placing | None:
@@ -156,10 +164,14 @@ class Placer:
             kind = next((one.kind for one in axis_names(glance.names[at]) if one.axis == "z" and one.is_plain), None)
             is_ordered = Stacks.at(glance, []).sense(at) != 0
             if kind := kind or (mentions_vertical(glance.names[at]) if is_ordered else None):
+                vertical = Vertical(at, is_depth=kind == "depth")
+                lines = [other for other in self._free if _is_along_line(glance.names[other])]
+                if lines and not is_ordered and self._leaves_variable(at, lines[0]):  # a section
+                    return self._with_axes([lines[0], None], vertical=vertical)
                 if not is_ordered and (holes or len(self._free) > 2):
                     warn(f"{glance.listed(at)} is the only coordinate found, so all rows lie on one line; else {_CURE}")
-                return self._with_axes([None, None], vertical=Vertical(at, is_depth=kind == "depth"))
-            if is_ordered and "".join(head(glance.names[at])[:1]) in _ALONG_A_LINE:
+                return self._with_axes([None, None], vertical=vertical)
+            if is_ordered and (_is_along_line(glance.names[at]) or head(glance.names[at]) in (["time"], ["station"])):
                 return self._with_axes([at])
         for at in self._free[:2]:
             if self._is_evenly_spaced(at) and not is_row_number(glance.column(at)) and self._leaves_variable(at):
@@ -205,6 +217,10 @@ class Placer:
             if unit not in (None, across) and (across or unit in ("cm", "mm")):
                 warn(f"{glance.listed(third)} is in {unit}, unlike the other coordinates; convert it to their unit")
         return placing
+
+
+def _is_along_line(name: str) -> bool:
+    return "".join(head(name)[:1]) in _ALONG_A_LINE
 
 
 def _grid(hint: GridHint) -> Grid:

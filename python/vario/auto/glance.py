@@ -9,6 +9,7 @@ from vario.base.arrays import Floats
 from vario.base.errors import InputError
 from vario.base.text import listed
 from vario.formats.table import Labels, TableFile
+from vario.samples.missing import HUGE
 
 ROWS = 100_000
 _FEW_ROWS = 2000
@@ -44,7 +45,8 @@ class Glance:
 
     def column(self, at: int) -> Floats:
         if at not in self._columns:
-            self._columns[at] = self.table.read([at], limit=ROWS).numbers[at]
+            column = self.table.read([at], limit=ROWS).numbers[at]
+            self._columns[at] = np.where(np.abs(column) < HUGE, column, np.nan)
         return self._columns[at]
 
     def readable(self, at: int) -> Floats:

@@ -10,9 +10,10 @@ import numpy as np
 from vario.auto.glance import Glance
 from vario.auto.names import AxisName, axis_names, head, is_bookkeeping, says_degrees
 from vario.auto.values import is_row_number, skewness, without_codes
+from vario.base.arrays import Floats
 from vario.base.globe import are_degrees
 from vario.samples.degrees import look_like_degrees
-from vario.samples.missing import HUGE, place_codes
+from vario.samples.missing import place_codes
 
 # A pair's doubt is the sum of those that apply, and the least doubtful pair is taken.
 _OTHER_CASE = 0.25
@@ -40,6 +41,8 @@ class Plan:
     family: str = ""
     """What their names say beside the axis."""
     is_plain: bool = True
+    is_mixed: bool = False
+    """They are of two families, such as "x" and "Northing"."""
 
 
 def named_pairs(glance: Glance, free: Sequence[int]) -> list[Plan]:
@@ -88,7 +91,7 @@ def is_same_place(glance: Glance, plan: Plan, at: int) -> bool:
     if len(column := glance.readable(at)) == 0:
         return False
     rows = np.column_stack([glance.column(plan.x), glance.column(plan.y), column])
-    rows = rows[(np.abs(rows) < HUGE).all(axis=1)]
+    rows = rows[np.isfinite(rows).all(axis=1)]
     if len(rows) < 6:
         return False
     rows -= rows.mean(axis=0)
@@ -104,43 +107,52 @@ def are_alike(glance: Glance, first: int, second: int) -> bool:
 
 
 def _plan(glance: Glance, x: int, east: AxisName, y: int, north: AxisName) -> Plan | None:
-    is_plain, kinds = east.is_plain and north.is_plain, {east.kind, north.kind}
-    if len(kinds) == 1 and east.rest == north.rest:
-        doubt = 0.0 if is_plain else _UNKNOWN_WORDS
-    elif is_plain and len(kinds) == 1:
-        doubt = _OTHER_FILLERS
-    elif is_plain and "degrees" not in kinds and are_alike(glance, x, y):
-        doubt = _TWO_FAMILIES
-    else:
+    if (doubt := _doubt_of_names(east, north)) is None:
+        return None
+    is_mixed = east.kind != north.kind
+    if is_mixed and not (are_alike(glance, x, y) and _have_one_origin(glance, x, y)):
         return None
     eastings, northings = glance.readable(x), glance.readable(y)
-    if not len(eastings) or not len(northings):  # the fault is reported if there is no other pair
-        return Plan(doubt + _MANY_GAPS, x, y, "degrees" in kinds, east.rest, is_plain=False)
-    # Counts are coordinates only along a straight line.
-    for one, other in ((eastings, northings), (northings, eastings)):
-        if is_row_number(one) and np.diff(other, 2).round(6).any() and one.min() < len(one):
+    in_degrees = east.kind == "degrees" or all(says_degrees(glance.names[at]) for at in (x, y))
+    if len(eastings) and len(northings):  # or else the fault in a cell is reported if this pair is taken
+        if _counts_rows(eastings, northings) or _counts_rows(northings, eastings):
             return None
-    placed = np.isfinite(eastings + northings)
-    eastings, northings = eastings[placed], northings[placed]
-    is_angular = "degrees" in kinds or all(says_degrees(glance.names[at]) for at in (x, y))
-    in_degrees = is_angular and len(eastings) > 0 and are_degrees(*np.median([eastings, northings], axis=1))
-    findings = {
-        _OTHER_CASE: glance.names[x].isupper() != glance.names[y].isupper(),
-        _OF_COLLAR: "collar" in east.rest,
-        _IN_DEGREES: in_degrees,
-        _UNNAMED_DEGREES: not in_degrees and look_like_degrees(eastings, northings),
-        _UNLIKE_NUMBERS: not 1 / _MOST_ELONGATION
-        < (_extent(glance, x) or 1) / (_extent(glance, y) or 1)
-        < _MOST_ELONGATION,
-        _MANY_GAPS: 2 * len(eastings) < len(placed),
-    }
-    return Plan(
-        doubt + sum(weight for weight, found in findings.items() if found), x, y, in_degrees, east.rest, is_plain
-    )
+        places = np.column_stack([eastings, northings])[np.isfinite(eastings + northings)]
+        in_degrees = in_degrees and len(places) > 0 and are_degrees(*np.median(places, axis=0))
+        shorter, longer = sorted(_extent(glance, at) or 1.0 for at in (x, y))
+        doubt += _UNNAMED_DEGREES * (not in_degrees and look_like_degrees(*places.T))
+        doubt += _UNLIKE_NUMBERS * (longer >= _MOST_ELONGATION * shorter)
+        doubt += _MANY_GAPS * (2 * len(places) < len(eastings))
+    doubt += _IN_DEGREES * in_degrees + _OTHER_CASE * (glance.names[x].isupper() != glance.names[y].isupper())
+    return Plan(doubt, x, y, in_degrees, east.rest, east.is_plain and north.is_plain, is_mixed)
+
+
+def _doubt_of_names(east: AxisName, north: AxisName) -> float | None:
+    """None if they are no pair."""
+    is_plain, of_collar = east.is_plain and north.is_plain, _OF_COLLAR * ("collar" in east.rest)
+    if east.kind == north.kind and east.rest == north.rest:
+        return of_collar + (0.0 if is_plain else _UNKNOWN_WORDS)
+    if is_plain and east.kind == north.kind:
+        return of_collar + _OTHER_FILLERS
+    return of_collar + _TWO_FAMILIES if is_plain and "degrees" not in (east.kind, north.kind) else None
+
+
+def _counts_rows(column: Floats, other: Floats) -> bool:
+    """A count is a coordinate only along a straight line. Whole metres that were sorted look like one with gaps."""
+    if not is_row_number(column) or column.min() >= len(column) or not np.diff(other, 2).round(6).any():
+        return False
+    has_gaps, is_whole = np.ptp(column) >= len(column), not (other % 1).any()
+    return not (has_gaps and is_whole and np.ptp(column) / 4 < np.ptp(other) < 4 * np.ptp(column))
+
+
+def _have_one_origin(glance: Glance, first: int, second: int) -> bool:
+    """A coordinate of a national grid does not go with a small number."""
+    smaller, larger = sorted(float(np.nanmedian(np.abs(glance.column(at)))) for at in (first, second))
+    return larger < 100 * smaller
 
 
 def _extent(glance: Glance, at: int) -> float:
     """Without the few most extreme, which may be slips."""
     column = glance.readable(at)
-    present = column[(np.abs(column) < HUGE) & ~np.isin(column, place_codes(column))]
+    present = column[np.isfinite(column) & ~np.isin(column, place_codes(column))]
     return float(np.ptp(np.quantile(present, [0.02, 0.98]))) if len(present) else 0.0

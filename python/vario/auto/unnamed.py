@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from vario.auto.glance import Glance
-from vario.auto.names import are_twins, is_identifier
+from vario.auto.names import are_twins, axis_names, is_identifier
 from vario.auto.plan import Plan, are_alike, is_same_place
 from vario.auto.values import are_dates, is_row_number, without_codes
 from vario.base.arrays import Floats
@@ -62,8 +62,10 @@ def is_northing(first: Floats, second: Floats) -> bool:
 
 
 def _may_place(glance: Glance, at: int) -> bool:
-    column = glance.readable(at)
-    return len(column) > 0 and not (is_identifier(glance.names[at]) or is_row_number(column) or are_dates(column))
+    column, name = glance.readable(at), glance.names[at]
+    if is_identifier(name) or any(one.axis == "z" and one.is_plain for one in axis_names(name)):
+        return False
+    return len(column) > 0 and not is_row_number(column) and not are_dates(column)
 
 
 def _kurtosis(axis: Floats) -> float:

@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from vario.base.errors import InputError
+from vario.base.errors import InputError, collecting_warnings, warn
 from vario.formats.header import HEAD_ROWS, Heading, data_rows, filled, find_heading
-from vario.formats.numerals import is_number
+from vario.formats.numerals import Cell, is_number
 from vario.formats.read_options import ReadOptions
-from vario.formats.source import Row, grid_in_title
+from vario.formats.source import Row
 from vario.formats.text_source import BLANKS, TextSource
 
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)
@@ -29,9 +29,10 @@ class Delimited(TextSource):
             head = ["\n", *head[1:]]
         given = options.delimiter or (declared[1] if declared and declared[1] not in '"\0' else None)
         usual = [*filter(None, [options.likely_delimiter]), *_DELIMITERS]
-        self.delimiter, self._heading = self._detect(head, [given] if given else usual)
+        self.delimiter, self._heading, warnings = self._detect(head, [given] if given else usual)
+        for warning in warnings:
+            warn(warning)
         self.names, self.title = self._heading.names, self._heading.title
-        self.grid = grid_in_title(self.title)
         self.has_names = bool(self._heading.header)
         self.first_line = max(self._heading.first_line, 2 if declared else 1)
         rows = self._split(head[self.first_line - 1 :], self.first_line, self.delimiter)
@@ -57,7 +58,7 @@ class Delimited(TextSource):
         among_numbers = [cells[column] for column in self._heading.numeric if column < len(cells)]
         return 2 * sum(map(is_number, among_numbers)) >= len(among_numbers)
 
-    def _detect(self, head: list[str], delimiters: Sequence[str]) -> tuple[str, Heading]:
+    def _detect(self, head: list[str], delimiters: Sequence[str]) -> tuple[str, Heading, list[str]]:
         """The first delimiter that gives names over rows of the same width; failing that, the most numbers."""
         lines = head[: (self.options.header_row or 0) + HEAD_ROWS]
         text = "".join(lines)
@@ -67,15 +68,17 @@ class Delimited(TextSource):
             rows = [row for row in self._split(lines, 1, delimiter) if filled(row[1])]
             if not rows:
                 continue
-            heading = find_heading(rows, self.options, self.where)
+            rows = _with_whole_names(rows, lines) if delimiter == BLANKS else rows
+            with collecting_warnings() as warnings:
+                heading = find_heading(rows, self.options, self.where)
             body = [row for row in rows if row[0] >= heading.first_line]
             regular = 2 * len(data_rows(body, heading, self.where, last=False, strict=False)) >= len(body)
             several = len(heading.names) > 1
             named = regular and bool(heading.header)
             rank = (named and bool(heading.numeric), named and several, 0 if named else len(heading.numeric), regular)
             if rank[0] and several:
-                return delimiter, heading
-            ranked.append((rank, delimiter, heading))
+                return delimiter, heading, warnings
+            ranked.append((rank, delimiter, heading, warnings))
         if not ranked:
             raise InputError(
                 f"{self.path} has no table in its first {len(lines)} lines; set {self.options.section}.header_row"
@@ -96,6 +99,19 @@ class Delimited(TextSource):
         except csv.Error as error:
             raise InputError(f"{self.where} {line} cannot be split into cells ({error}); check its quotes") from None
         return rows
+
+
+def _with_whole_names(rows: list[Row], lines: Sequence[str]) -> list[Row]:
+    """In aligned columns, a name may have single blanks within it, or a unit in brackets after it."""
+    width = len(rows[len(rows) // 2][1])
+
+    def whole(line: int, cells: Sequence[Cell]) -> Sequence[Cell]:
+        if len(cells) <= width or any(map(is_number, cells)) or str(cells[0]).startswith("#"):
+            return cells
+        splits = (re.split(gap, lines[line - 1].strip()) for gap in (r"\s{2,}|\t", r"(?<!\s)\s+(?![\s(\[])"))
+        return next((names for names in splits if len(names) == width), cells)
+
+    return [(line, whole(line, cells)) for line, cells in rows]
 
 
 def _words(line: str) -> list[str]:

@@ -10,7 +10,7 @@ from vario.base.errors import InputError, warn
 from vario.formats.list_directed import list_directed
 from vario.formats.numerals import is_number, is_text, reading, trimmed
 from vario.formats.read_options import ReadOptions
-from vario.formats.source import GridHint, Row, grid_in_title
+from vario.formats.source import GridHint, Row
 from vario.formats.text_source import BLANKS, TextSource
 
 _COUNT = re.compile(r"\s*([1-9]\d{0,3})(?:[,;\s]*|(?:\s*,)?\s+(\S.*)\s*)", re.ASCII)
@@ -22,12 +22,14 @@ def find_header(head: Sequence[str]) -> tuple[int, list[int]] | None:
     """The indices of the line that counts the columns and of the lines that name them, if this is Geo-EAS."""
     for at, line in enumerate(head[:12]):
         count = _COUNT.fullmatch(line)
-        if not count:
+        if not count or (at == 0 and count[2] and "".join(head[1:2]).strip().isdecimal()):
             continue
         named = list(islice((i for i in range(at + 1, len(head)) if head[i].strip()), int(count[1])))
         names = [_SEPARATORS.split(head[i].strip()) for i in named]
         wordy = sum(is_text(head[i]) and is_text(words[0]) for i, words in zip(named, names, strict=True))
         if len(names) < int(count[1]) or 2 * wordy <= len(names):
+            if at == 0:  # a title that starts with a number
+                continue
             return None
         # A plain table may start its first row with a whole number too, but then all its rows look alike.
         alike = count[2] and all(len(words) == len(_SEPARATORS.split(line.strip())) for words in names)
@@ -49,7 +51,7 @@ class GeoEas(TextSource):
         self.title = next((line.strip() for line in head[:at] if line.strip()), "")
         self.names = tuple(" ".join(trimmed(head[i]).rstrip(",;").strip('"').split()) for i in named)
         self.first_line = named[-1] + 2
-        self.grid = _grid_after_count(head[at]) or grid_in_title(self.title)
+        self.grid = _grid_after_count(head[at])
         body = [line for line in head[self.first_line - 1 :] if _is_record(line)]
         self.delimiter = self._delimiter(body[:50], options)
         self._noted: set[str] = set()

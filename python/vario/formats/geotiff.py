@@ -19,7 +19,7 @@ from vario.formats.source import for_library, lacks_extra
 
 _DRIVERS = {
     "GTiff": rb"II[*+]\0|MM\0[*+]",
-    "AAIGrid": rb"(?i)\s*(?:(?:ncols|nrows|[xy]ll(?:corner|center)|cellsize)[ \t]+[-+\d.,eE]+\s+){3}",
+    "AAIGrid": rb"(?i)(?:\xef\xbb\xbf)?\s*(?:(?:ncols|nrows|[xy]ll(?:corner|center)|cellsize)[ \t]+[-+\d.,eE]+\s+){3}",
     "GSAG": rb"DSAA\s+\d+\s+\d+\s",
     "GSBG": rb"(?s)DSBB.{0,60}\0",
     "GS7BG": rb"DSRB\x04\0",

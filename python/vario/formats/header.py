@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from statistics import median
 
 from vario.base.errors import InputError, warn
@@ -17,6 +17,7 @@ from vario.formats.source import Row
 HEAD_ROWS = 300
 """The names are looked for among this many rows."""
 FOOT_ROWS = 10
+_MOST_NOTES = 6
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-=_+:]+|[ckm]?m|ft|feet|met(er|re)s?|pp[mb]|(wt)? ?%|pct|deg(rees)?|°|md|units?|\w{1,3}/\w{1,3}",
@@ -81,9 +82,7 @@ def find_heading(rows: Sequence[Row], options: ReadOptions, where: str) -> Headi
     names = [" ".join(unguarded(name).split()) for name in _names_in(header, width)]
     if len(names) == width - 1 > 1 and _has_row_names(body, f"{where} {rows[at][0]}"):
         names.insert(0, "")
-    below = at + 1
-    while below < len(rows) and _is_units(rows[below][1]):
-        below += 1
+    below = at + 1 + _notes_below(rows[at : at + 1 + _MOST_NOTES], numeric, where)
     # An unnamed column at the end is a stray delimiter, unless rows have a place for it too.
     count = max(_extent(names), min(len(names), width))
     return Heading(
@@ -94,6 +93,22 @@ def find_heading(rows: Sequence[Row], options: ReadOptions, where: str) -> Headi
         numeric=tuple(numeric),
         section=section,
     )
+
+
+def _notes_below(rows: Sequence[Row], numeric: Sequence[int], where: str) -> int:
+    """How many rows under the names, which come first, hold units or a laboratory's methods and limits."""
+    count = 0
+    for number, (line, cells) in enumerate(rows[1:], 1):
+        unmerged = [cell for cell, name in zip_longest(cells, rows[0][1]) if cell not in (name, None)]
+        among_numbers = [cells[column] for column in numeric if column < len(cells)]
+        if number == count + 1 and _is_units(unmerged):
+            count = number
+        elif not numeric or (filled(among_numbers) == len(numeric) and any(map(is_number, among_numbers))):
+            break
+        elif sum(map(is_text, among_numbers)) > 1 and not any(map(is_number, cells)) and not _is_comment(cells):
+            warn(f"{where} {line} holds no numbers, so it and any rows between it and the names are passed over")
+            count = number
+    return count
 
 
 def _names_in(header: Sequence[str], width: int) -> list[str]:
@@ -136,6 +151,7 @@ def _header_index(rows: Sequence[Row], width: int, numeric: list[int], usual_fil
             continue
         if not numeric or any(map(is_text, among_numbers)):
             named = len({cell for cell in cells if is_text(cell)})
+            fits = fits or (bool(numeric) and named == len(cells) == width - 1 > 1)  # R names no column of row names
             if not numeric and fits and not _is_comment(cells) and filled(cells) >= usual_fill:
                 return index
             ranks.append((not (ranks and _is_units(cells)), fits, min(named, width), index))

@@ -49,4 +49,4 @@ def _scale(edge: Floats, inside: Floats) -> float | None:
     """The step of the numbers along an edge, if they are evenly spaced as those inside are not."""
     if len(edge) < 4 or not len(inside):
         return None
-    return None if not np.diff(inside[0], 2).round(9).any() else even_step(edge)
+    return None if (inside[0] == inside[0, 0]).all() or even_step(inside[0]) else even_step(edge)

@@ -39,7 +39,9 @@ def open_netcdf(path: Path, options: ReadOptions) -> Source:
             dataset = dataset.rename(dict(zip(first.dims, "yx", strict=True)))
             first = dataset[first.name]
         axes = axes_of(first)
-        if len(axes) == first.ndim and [axis.name for axis in axes[:2]] == ["x", "y"]:
+        is_curved = any(array.ndim == 2 and axis_named(name, array.attrs) == "x" for name, array in _labelled(dataset))
+        is_curved = is_curved and not all(axis.dimension in dataset.coords for axis in axes)
+        if not is_curved and len(axes) == first.ndim and [axis.name for axis in axes[:2]] == ["x", "y"]:
             return _NetcdfRaster(path, options, dataset, axes)
         # Stations, a track, or a curved grid whose coordinates are variables of their own.
         whole(f"the number of values in {path.name}", first.size, 1, _MOST_ROWS)

@@ -21,6 +21,7 @@ MISSING = frozenset(
 )
 _ERROR = re.compile(r"#[^\sa-z#]{3,15}[!?]|#N/A N/A|Err:\d{3}|-?1\.#(QNAN|IND)0*|-?nan\(\w*\)")
 """What spreadsheets, in any language, and C libraries write for a result that does not exist."""
+_INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
 _BARE_EXPONENT = re.compile(r"(\.\d+)([+-]\d{3})$")
 """Fortran has no room for the E before an exponent of three digits."""
 _SHARE_OF_LIMIT = {"missing": math.nan, "zero": 0.0, "half": 0.5, "limit": 1.0}
@@ -46,6 +47,8 @@ def trimmed(text: str) -> str:
 def reading(text: str, mark: str) -> float | None:
     """The number that `text` spells if `mark` is the decimal mark."""
     text = text if text.isascii() else text.translate(_TO_ASCII)
+    if text[-1:] in "fFyY" and _INFINITE.fullmatch(text):
+        return float(text)
     if text[-4:-3] in ("+", "-"):
         text = _BARE_EXPONENT.sub(r"\1e\2", text)
     return float(text.translate(_TO_PYTHON[mark])) if _NUMERALS[mark].fullmatch(text) else degrees_in(text, mark)

@@ -1,6 +1,5 @@
 """What every file format provides to `TableFile`."""
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
@@ -39,26 +38,6 @@ class GridHint:
     spacing: tuple[float, ...] | None = None
     origin: tuple[float, ...] | None = None
     """The centre of the first cell."""
-    is_from_title: bool = False
-
-
-_SIZE = r"([1-9]\d{0,8})"
-_TIMES = r" ?(?:[x*\N{MULTIPLICATION SIGN}]|by) ?"
-_SIZES_IN_TITLES = (
-    rf"\bnx\W{{0,3}}{_SIZE}\W{{1,3}}ny\W{{0,3}}{_SIZE}(?:\W{{1,3}}nz\W{{0,3}}{_SIZE})?",
-    rf"\bnx\W{{1,2}}ny\W{{1,3}}(?:nz\W{{1,3}})?{_SIZE}\W{{1,3}}{_SIZE}(?:\W{{1,3}}{_SIZE})?",
-    rf"(?<![\d.]){_SIZE}{_TIMES}{_SIZE}(?:{_TIMES}{_SIZE})?(?!\d|\.\d| ?(?:[ck]?m|ft)\b)",
-    rf"(?<![\d.]){_SIZE} +{_SIZE} +{_SIZE} *$",
-    rf"[(\[] *{_SIZE} *, *{_SIZE}(?: *, *{_SIZE})? *[)\]]",
-)
-
-
-def grid_in_title(title: str) -> GridHint | None:
-    """Such as "Porosity (100x130x30)" or "nx = 50, ny = 40"."""
-    for pattern in _SIZES_IN_TITLES:
-        if sizes := re.search(pattern, title[:500], re.IGNORECASE | re.ASCII):
-            return GridHint(tuple(int(size) for size in sizes.groups() if size), is_from_title=True)
-    return None
 
 
 def for_library(path: Path) -> Path:

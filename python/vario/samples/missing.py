@@ -135,7 +135,8 @@ def _stands_apart(value: float, count: int, others: Floats) -> bool:
         return is_lone_negative and high > 1
     # Skewed grades have a wide range, but no large value recurs far above all the others.
     recurs_apart = count > 1 and abs(value) > 500 and gap > abs(value) / 4
-    return bool(is_far or is_lone_negative or recurs_apart)
+    is_clear = len(others) > _CONTINUOUS and gap > (high - low) * (0.5 if count >= 3 else 1 if value < 0 else _FAR)
+    return bool(is_far or is_lone_negative or recurs_apart or is_clear)
 
 
 def _outside(distinct: Floats, start: int, end: int) -> Codes:
