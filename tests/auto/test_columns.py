@@ -4,7 +4,7 @@ import pytest
 from support import holes, scattered, write_table
 from vario import InputError
 from vario.auto.columns import choose_columns
-from vario.auto.values import without_codes
+from vario.auto.columns.values import without_codes
 from vario.samples.loading import open_data
 from vario.samples.settings import Data, Trim
 

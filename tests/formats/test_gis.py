@@ -15,7 +15,7 @@ from rasterio import Affine
 import vario
 from support import field
 from survey_files import COPPER, COUNT, EAST, LOCAL, NORTH, assert_survey, lines_of, saved, understood
-from vario.auto import coordinates
+from vario.auto.columns import coordinates
 from vario.formats import raster
 
 pytestmark = [pytest.mark.usefixtures("in_empty_folder"), pytest.mark.filterwarnings("ignore::RuntimeWarning")]

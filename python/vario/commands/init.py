@@ -89,10 +89,10 @@ def starter_for(
     """What `init` chooses, the text of its config, and the files that this names. Nothing is written."""
     from vario.auto.clusters import declustering_advice
     from vario.auto.columns import categories_in, choose_columns
-    from vario.auto.hole_files import choose_hole_tables
+    from vario.auto.columns.hole_files import choose_hole_tables
+    from vario.auto.columns.tables import choose_table, reopened
     from vario.auto.sampling import require_extent
     from vario.auto.starter_text import starter_text
-    from vario.auto.tables import choose_table, reopened
     from vario.config.reading import parse_config
     from vario.samples.loading import read_columns, samples_from
     from vario.samples.preparation import in_data_units, transformed

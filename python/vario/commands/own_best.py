@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vario.auto.values import transform_for
+from vario.auto.columns.values import transform_for
 from vario.base.errors import collecting_warnings, warn
 from vario.commands.automatic import add_showing_curves
 from vario.commands.fit_options import fit_options

@@ -1,7 +1,7 @@
 """Reading a job's file, with any columns that its config leaves out chosen to suit the rest of it."""
 
 from vario.auto.columns import Stated, choose_columns
-from vario.auto.tables import choose_table, reopened
+from vario.auto.columns.tables import choose_table, reopened
 from vario.commands.job import Job
 from vario.config.schema import Config
 from vario.samples.loading import Columns, read_columns

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from vario.auto.glance import Glance
-from vario.auto.hole_roles import Role, columns_by_role, hole_column, role_of
-from vario.auto.names import axis_names
+from vario.auto.columns.glance import Glance
+from vario.auto.columns.hole_roles import Role, columns_by_role, hole_column, role_of
+from vario.auto.columns.names import axis_names
 from vario.base.errors import InputError, collecting_warnings, warn
 from vario.base.globe import are_degrees
 from vario.base.text import listed

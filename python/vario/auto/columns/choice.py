@@ -7,12 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from vario.auto.coordinates import Placer
-from vario.auto.glance import ROWS, Glance
-from vario.auto.names import axis_names, columns_named, is_weight
-from vario.auto.stacks import Stacks
-from vario.auto.values import skewness, transform_for, within, without_codes
-from vario.auto.variable import category_names, first_measured, holder_of, is_likely, likeliest_variable, other_measured
+from vario.auto.columns.coordinates import Placer
+from vario.auto.columns.glance import ROWS, Glance
+from vario.auto.columns.names import axis_names, columns_named, is_weight
+from vario.auto.columns.stacks import Stacks
+from vario.auto.columns.values import skewness, transform_for, within, without_codes
+from vario.auto.columns.variable import (
+    category_names,
+    first_measured,
+    holder_of,
+    is_likely,
+    likeliest_variable,
+    other_measured,
+)
 from vario.base.arrays import Floats
 from vario.base.errors import InputError
 from vario.base.globe import are_degrees
@@ -99,11 +106,8 @@ class _Choice:
         x, y, z = (*axes, None, None)[:3]
         if x is not None and y is not None:
             are_named = ("x", "degrees") in kinds[0] and ("y", "degrees") in kinds[1]
-            if (
-                table.geographic
-                if (x, y) == table.axes[:2]
-                else are_named and are_degrees(*map(self.glance.column, (x, y)))
-            ):
+            are_named = are_named and are_degrees(self.glance.column(x), self.glance.column(y))
+            if table.geographic if (x, y) == table.axes[:2] else are_named:
                 self._fill_in("geographic", True)
         if z is not None and ("z", "depth") in kinds[2] and np.nanmedian(self.glance.column(z)) > 0:
             self._fill_in("z_positive", "down")

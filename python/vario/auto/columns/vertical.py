@@ -5,10 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vario.auto.glance import Glance
-from vario.auto.names import axis_names, columns_named, is_bookkeeping, is_third_twin, is_time, mentions_vertical
-from vario.auto.stacks import Stacks
-from vario.auto.values import are_counts
+from vario.auto.columns.glance import Glance
+from vario.auto.columns.names import (
+    axis_names,
+    columns_named,
+    is_bookkeeping,
+    is_third_twin,
+    is_time,
+    mentions_vertical,
+)
+from vario.auto.columns.stacks import Stacks
+from vario.auto.columns.values import are_counts
 from vario.base.errors import warn
 
 _MOST_CONSIDERED = 8

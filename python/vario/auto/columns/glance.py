@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vario.auto.values import without_codes
+from vario.auto.columns.values import without_codes
 from vario.base.arrays import Floats
 from vario.base.errors import InputError
 from vario.base.text import listed

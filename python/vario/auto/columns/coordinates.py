@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from vario.auto.glance import ROWS, Glance
-from vario.auto.names import axis_names, columns_named, counts_backward, head, mentions_vertical, unit_of
-from vario.auto.plan import Plan, are_alike, is_same_place, lone_axis, named_pairs, partner_of
-from vario.auto.stacks import Stacks
-from vario.auto.titles import shape_in
-from vario.auto.unnamed import is_northing, projected_twin, unnamed_pair
-from vario.auto.values import are_dates, is_row_number
-from vario.auto.vertical import Vertical, vertical_of
+from vario.auto.columns.glance import ROWS, Glance
+from vario.auto.columns.names import axis_names, columns_named, counts_backward, head, mentions_vertical, unit_of
+from vario.auto.columns.plan import Plan, are_alike, is_same_place, lone_axis, named_pairs, partner_of
+from vario.auto.columns.stacks import Stacks
+from vario.auto.columns.titles import shape_in
+from vario.auto.columns.unnamed import is_northing, projected_twin, unnamed_pair
+from vario.auto.columns.values import are_dates, is_row_number
+from vario.auto.columns.vertical import Vertical, vertical_of
 from vario.base.errors import warn
 from vario.base.globe import are_degrees
 from vario.formats.raster import even_step

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vario.auto.glance import ROWS, Glance
-from vario.auto.values import without_codes
+from vario.auto.columns.glance import ROWS, Glance
+from vario.auto.columns.values import without_codes
 from vario.base.arrays import Floats
 from vario.base.errors import InputError, collecting_warnings, warn
 from vario.formats.matrix import columns_of, is_numbered

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from vario.auto.glance import Glance
-from vario.auto.names import is_time
-from vario.auto.values import are_dates
+from vario.auto.columns.glance import Glance
+from vario.auto.columns.names import is_time
+from vario.auto.columns.values import are_dates
 from vario.base.arrays import Floats, Integers
 from vario.samples.repeats import stations_at
 

@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from vario.auto.glance import Glance
-from vario.auto.names import axis_names, columns_named, head, is_bookkeeping
-from vario.auto.plan import named_pairs
-from vario.auto.stacks import Stacks
-from vario.auto.unnamed import unnamed_pair
-from vario.auto.values import is_measurement, without_codes
+from vario.auto.columns.glance import Glance
+from vario.auto.columns.names import axis_names, columns_named, head, is_bookkeeping
+from vario.auto.columns.plan import named_pairs
+from vario.auto.columns.stacks import Stacks
+from vario.auto.columns.unnamed import unnamed_pair
+from vario.auto.columns.values import is_measurement, without_codes
 from vario.samples.drillholes.columns import column_for
 
 Role = Literal["assay", "collar", "survey"]

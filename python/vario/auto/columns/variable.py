@@ -5,11 +5,18 @@ from itertools import filterfalse
 
 import numpy as np
 
-from vario.auto.glance import ROWS, Glance
-from vario.auto.names import is_bookkeeping
-from vario.auto.plan import Plan, is_same_place
-from vario.auto.unnamed import is_smooth
-from vario.auto.values import MOST_CODES, are_dates, are_serial_numbers, is_measurement, is_row_number, without_codes
+from vario.auto.columns.glance import ROWS, Glance
+from vario.auto.columns.names import is_bookkeeping
+from vario.auto.columns.plan import Plan, is_same_place
+from vario.auto.columns.unnamed import is_smooth
+from vario.auto.columns.values import (
+    MOST_CODES,
+    are_dates,
+    are_serial_numbers,
+    is_measurement,
+    is_row_number,
+    without_codes,
+)
 from vario.formats.numerals import is_text
 
 

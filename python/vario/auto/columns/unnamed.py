@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from vario.auto.glance import Glance
-from vario.auto.names import are_twins, axis_names, is_identifier
-from vario.auto.plan import Plan, are_alike, is_same_place
-from vario.auto.values import are_dates, is_row_number, without_codes
+from vario.auto.columns.glance import Glance
+from vario.auto.columns.names import are_twins, axis_names, is_identifier
+from vario.auto.columns.plan import Plan, are_alike, is_same_place
+from vario.auto.columns.values import are_dates, is_row_number, without_codes
 from vario.base.arrays import Floats
 from vario.samples.degrees import look_like_degrees
 

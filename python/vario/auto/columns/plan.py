@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from vario.auto.glance import Glance
-from vario.auto.names import AxisName, axis_names, head, is_bookkeeping, says_degrees
-from vario.auto.values import is_row_number, skewness, without_codes
+from vario.auto.columns.glance import Glance
+from vario.auto.columns.names import AxisName, axis_names, head, is_bookkeeping, says_degrees
+from vario.auto.columns.values import is_row_number, skewness, without_codes
 from vario.base.arrays import Floats
 from vario.base.globe import are_degrees
 from vario.samples.degrees import look_like_degrees
