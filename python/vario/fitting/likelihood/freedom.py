@@ -1,5 +1,6 @@
 """The kinds of model that the user's options leave open, each as a problem for the core."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -79,6 +80,11 @@ class Freedom:
             return ["any"]
         return ["any", "level", "vertical", "none"] if self.pool.dimension == 3 else ["any", "none"]
 
+    @property
+    def allows_layers(self) -> bool:
+        constrained = self._limited or self.options.get("isotropic") or self.options.get("angles") == "independent"
+        return self.pool.rank == 3 and not constrained
+
     def nestings(self, kind: Kind) -> list[Nesting]:
         """From the simplest on."""
         angles = self.options.get("angles")
@@ -117,9 +123,13 @@ class Freedom:
         options.update(_HELD[kind.anisotropy])
         if kind.nesting == "independent":
             options["angles"] = "independent"
+        structures = self.structures or [StructureOptions()] * len(kind.types)
+        if kind.layered:
+            structures = [StructureOptions(minor_ratio=options.pop("minor_ratio", None))] * (len(kind.types) - 1)
+            structures.append(StructureOptions(ranges=[math.inf, math.inf, None]))
         return sample_constraints(
             options,
-            [StructureOptions()] * len(kind.types) if self.structures is None else self.structures,
+            structures,
             [[name] for name in kind.types],
             variable=self.variable,
             variance=self.pool.drift(kind.order).variance,

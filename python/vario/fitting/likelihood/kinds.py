@@ -34,6 +34,8 @@ class Kind:
     order: int
     """Of the trend."""
     nesting: Nesting = "proportional"
+    layered: bool = False
+    """The last structure is zonal: it varies along the third axis only, as do beds that run through the survey."""
 
     @property
     def suits_gslib(self) -> bool:
@@ -44,8 +46,8 @@ class Kind:
         needless = [name for name in self.types if name not in GSLIB_TYPES]
         return (
             STRUCTURE_PRICE * len(self.types)
-            + SLIGHT_GAIN * targets * max(len(self.types) - 2, 0)
-            + GAUSSIAN_PRICE * self.types.count("gaussian")
+            + SLIGHT_GAIN * targets * max(len(self.types) - self.layered - 2, 0)
+            + GAUSSIAN_PRICE * self.types[: len(self.types) - self.layered].count("gaussian")
             + (max(OTHER_TYPE_PRICE, CLEAR_GAIN * targets) if needless else 0.0)
             + (TREND_PRICE + SLIGHT_GAIN * targets) * self.order
             - (ANISOTROPY_CREDIT if self.anisotropy != "none" else 0.0)
@@ -53,6 +55,7 @@ class Kind:
         )
 
     def __str__(self) -> str:
+        names = [*self.types[:-1], f"zonal {self.types[-1]}"] if self.layered else self.types
         geometry = [_ANISOTROPY_WORDS[self.anisotropy], _NESTING_WORDS[self.nesting]] if self.types else []
         trend = ("", "linear trend", "quadratic trend")[self.order]
-        return ", ".join(filter(None, [listed(self.types, 7) or "pure nugget", *geometry, trend]))
+        return ", ".join(filter(None, [listed(names, 7) or "pure nugget", *geometry, trend]))

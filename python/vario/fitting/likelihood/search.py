@@ -1,5 +1,6 @@
 """Which kinds of model are tried: from the pilot on, one thing at a time is varied in the best so far."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -73,6 +74,8 @@ def _with_types(
 def _vary_anisotropy(trials: Trials, freedom: Freedom) -> None:
     best, simpler = trials.best(), False
     for anisotropy in freedom.anisotropies if best.kind.types else ():
+        if best.kind.layered and anisotropy == "none":
+            break
         (fitted,) = trials.fit({replace(best.kind, anisotropy=anisotropy): [best.model]})
         if simpler and fitted.score < trials.best().score - HOPELESS:
             break
@@ -92,16 +95,23 @@ def _vary_count(trials: Trials, freedom: Freedom) -> None:
     two = trials.best(2)
     if two.kind.nesting != "proportional" and two.score > trials.best().score - HOPELESS:
         trials.fit({replace(two.kind, types=types): retyped(two.model, types) for types in _ROUGH_PAIRS})
-    if trials.best() is (two := trials.best(2)):
-        _add_third(trials, freedom, two)
+    best = trials.best()
+    if freedom.allows_layers and best.kind.nesting != "independent":
+        _add_layers(trials, best)
+    if trials.best() is best and len(best.kind.types) == 2:
+        trials.fit({replace(best.kind, types=types): own for types, own in with_one_more(best.model).items()})
 
 
-def _add_third(trials: Trials, freedom: Freedom, two: Fitted) -> None:
-    starts = {replace(two.kind, types=types): own for types, own in with_one_more(two.model).items()}
-    layered = replace(two.kind, types=(*two.kind.types, "gaussian"), nesting="coaxial")
-    if freedom.pool.rank == 3 and two.kind.anisotropy != "none" and freedom.settled(layered) == layered:
-        starts[layered] = with_layers(two.model, freedom.pool.extent)
-    trials.fit(starts)
+def _add_layers(trials: Trials, best: Fitted) -> None:
+    """If the longest structure is shortest along its third axis, it may stand partly for layers."""
+    major, minor, third = max((structure.ranges for structure in best.model.structures), key=math.prod)
+    if third > min(major, minor):
+        return
+    anisotropy = "vertical" if best.kind.anisotropy == "none" else best.kind.anisotropy
+    like = replace(best.kind, anisotropy=anisotropy, nesting="coaxial", layered=True)
+    (smooth,) = trials.fit({replace(like, types=(*like.types, "gaussian")): with_layers(best.model)})
+    if smooth.score > best.score - HOPELESS:
+        trials.fit({replace(like, types=(*like.types, "spherical")): [smooth.model]})
 
 
 def _vary_types(trials: Trials, freedom: Freedom, exponential: ModelRecord) -> None:

@@ -85,15 +85,14 @@ def with_one_more(model: ModelRecord) -> dict[tuple[StructureType, ...], list[Mo
     return starts
 
 
-def with_layers(model: ModelRecord, extent: float) -> list[ModelRecord]:
-    """Half of the longest structure given to one that reaches past the survey, except along its shortest axis."""
+def with_layers(model: ModelRecord) -> list[ModelRecord]:
+    """Half of the longest structure given to one that is zonal, but for its third axis."""
     longest = max(model.structures, key=lambda structure: math.prod(structure.ranges))
     halved = [_part(own, 0.5, 0.5) if own is longest else own for own in model.structures]
     starts = []
-    for reach in (0.3, 0.6, 1.2):
-        across = min(longest.ranges)
-        ranges = [reach * own if own == across else max(own, 3 * extent) for own in longest.ranges]
-        starts.append(replace(model, structures=[*halved, replace(_part(longest, 0.6, 1.0), ranges=ranges)]))
+    for reach in (0.3, 0.6, 1.5):
+        zonal = replace(_part(longest, 0.5, 1.0), ranges=(math.inf, math.inf, reach * longest.ranges[2]))
+        starts += [replace(model, structures=[*others, zonal]) for others in (halved, model.structures)]
     return starts
 
 
