@@ -11,7 +11,7 @@ from vario.engine.models import ModelRecord
 from vario.fitting.likelihood.freedom import Freedom
 from vario.fitting.likelihood.kinds import Kind
 from vario.fitting.likelihood.pilot import Pilot
-from vario.fitting.likelihood.starts import retyped, starts_from, with_layers, with_one_more
+from vario.fitting.likelihood.starts import retyped, starts_from, waves_like, with_layers, with_one_more
 from vario.fitting.likelihood.trials import HOPELESS, Fitted, Trials, dispersion_of, has_twins
 from vario.model import StructureType
 
@@ -25,7 +25,7 @@ SMOOTH = 0.8
 """Gaussian structures are tried if a Matern's exponent comes out above this. The exponential's is 0.5."""
 
 _ROUGH_PAIRS: list[Types] = [("spherical", "spherical"), ("spherical", "exponential"), ("exponential", "exponential")]
-_SMOOTH: list[Types] = [("gaussian",), ("gaussian", "exponential"), ("gaussian", "gaussian")]
+_SMOOTH: list[Types] = [("gaussian",), ("cubic",), ("gaussian", "exponential"), ("gaussian", "gaussian")]
 
 
 def search_layout(samples: int) -> Layout:
@@ -90,7 +90,7 @@ def _vary_count(trials: Trials, freedom: Freedom) -> None:
     if spherical.score > trials.best(1).score - HOPELESS:
         (matern,) = trials.fit(_with_types(like, [("matern",)], exponential))
         if (matern.model.structures[0].exponent or 0.0) > SMOOTH:
-            trials.fit(_with_types(like, _SMOOTH, exponential))
+            _try_smooth(trials, like, exponential)
     _vary_nesting(trials, freedom, exponential)
     two = trials.best(2)
     if two.kind.nesting != "proportional" and two.score > trials.best().score - HOPELESS:
@@ -100,6 +100,12 @@ def _vary_count(trials: Trials, freedom: Freedom) -> None:
         _add_layers(trials, best)
     if trials.best() is best and len(best.kind.types) == 2:
         trials.fit({replace(best.kind, types=types): own for types, own in with_one_more(best.model).items()})
+
+
+def _try_smooth(trials: Trials, like: Kind, exponential: ModelRecord) -> None:
+    gaussian, *_ = trials.fit(_with_types(like, _SMOOTH, exponential))
+    if gaussian.score > trials.best().score - HOPELESS:
+        trials.fit({replace(like, types=("sine_cardinal",)): waves_like(gaussian.model)})
 
 
 def _add_layers(trials: Trials, best: Fitted) -> None:

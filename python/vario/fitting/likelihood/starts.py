@@ -71,6 +71,12 @@ def retyped(model: ModelRecord, types: Sequence[StructureType]) -> list[ModelRec
     ]
 
 
+def waves_like(gaussian: ModelRecord) -> list[ModelRecord]:
+    """A sine cardinal starts as a Gaussian structure does with about three quarters of its range."""
+    (whole,) = gaussian.structures
+    return [replace(gaussian, structures=[_part(whole, 1.0, reach)]) for reach in (0.45, 0.55, 0.65, 0.75)]
+
+
 def with_one_more(model: ModelRecord) -> dict[tuple[StructureType, ...], list[ModelRecord]]:
     """By their types, models with a copy of a structure added below, between or above the model's own."""
     own = sorted(model.structures, key=lambda structure: math.prod(structure.ranges))
