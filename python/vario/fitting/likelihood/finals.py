@@ -15,9 +15,10 @@ MOST_TARGETS = 24_000
 """So many samples at most are conditioned on their neighbours, which bounds the time."""
 FEW_SAMPLES = 2500
 """Up to so many, there is time for more neighbours."""
-TOLERANCE = 0.01
+TOLERANCE = 0.04
+"""In log-likelihood: no parameter is then further from the top than 0.3 of its standard error."""
 DRAWS = 200
-MOST_FINALISTS, CLOSE = 4, 3.0
+MOST_FINALISTS, CLOSE = 3, 3.0
 """A kind that scores so much less than the best has odds of 1 to 20 against it."""
 SECOND_LOOK = 10.0
 """Only the few pairs between holes show a dip. If the search had but some of the samples, an ellipsoid with all its
@@ -26,19 +27,7 @@ freedom gets another chance from so far behind."""
 
 @dataclass(frozen=True)
 class Candidate:
-    """A kind of model that was tried.
-
-    Attributes
-    ----------
-    description
-        Its structures, anisotropy and trend, in words.
-    log_likelihood
-        Of the samples on which all kinds were compared.
-    parameters
-        How many of the model's were free.
-    score
-        The log of its odds against the kind chosen, so 0 or less.
-    """
+    """A kind of model that was tried. Its `score` is the log of its odds against the one chosen, so 0 or less."""
 
     description: str
     log_likelihood: float

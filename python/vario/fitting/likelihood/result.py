@@ -43,7 +43,7 @@ class SampleFit(Fit):
     residuals
         The values less any trend, by input row; NaN where missing or left out.
     candidates
-        The kinds of model that were tried, the best first. Each has a `description`, and as its `score` the logarithm
+        The kinds of model that came near, the best first. Each has a `description`, and as its `score` the logarithm
         of its odds against the best.
 
     Examples

@@ -139,25 +139,31 @@ fn with_all_neighbours_the_likelihood_and_the_trend_are_exact() {
 #[test]
 fn the_gradient_is_that_of_finite_differences() {
     each_case(|shape, planar| {
-        let (survey, start) = (Survey::new(70, 14, 5, planar), nested(shape, planar));
+        let (survey, start) = (Survey::new(43, 14, 5, planar), nested(shape, planar));
         let samples = survey.samples();
         let free = (shape != Shape::HoleEffect).then_some(Anisotropy::Any);
         for (anisotropy, shared_angles) in [(None, true), (None, false), (free, true), (free, false)] {
             let problem = &problem(&start, planar, anisotropy, shared_angles);
-            for simd in SimdLevel::available() {
+            let on = |simd| {
                 let likelihood = survey.likelihood(&samples, simd);
-                let posterior = Posterior { problem, parameters: Parameters::new(problem), likelihood };
-                let local = about(&posterior, &start, 1);
-                for (at, &slope) in local.gradient.iter().enumerate() {
-                    let step = DVector::from_fn(local.x.len(), |other, _| if other == at { 1e-6 } else { 0.0 });
-                    let value = |x: DVector<f64>| posterior.value(&x).unwrap().unwrap().0;
-                    let rise = value(&local.x + &step) - value(&local.x - step);
-                    assert!(
-                        (rise / 2e-6 - slope).abs() < 1e-4 * (1.0 + slope.abs()),
-                        "{shape:?} {at}: {slope} {}",
-                        rise / 2e-6
-                    );
-                }
+                Posterior { problem, parameters: Parameters::new(problem), likelihood }
+            };
+            let posterior = on(SimdLevel::Plain);
+            let local = about(&posterior, &start, 1);
+            for simd in SimdLevel::available() {
+                let other = about(&on(simd), &start, 1);
+                assert!((other.gradient - &local.gradient).amax() < 1e-7, "{shape:?} on {simd:?}");
+                assert!((other.information - &local.information).amax() < 1e-7, "{shape:?} on {simd:?}");
+            }
+            for (at, &slope) in local.gradient.iter().enumerate() {
+                let step = DVector::from_fn(local.x.len(), |other, _| if other == at { 1e-6 } else { 0.0 });
+                let value = |x: DVector<f64>| posterior.value(&x).unwrap().unwrap().0;
+                let rise = value(&local.x + &step) - value(&local.x - step);
+                assert!(
+                    (rise / 2e-6 - slope).abs() < 1e-4 * (1.0 + slope.abs()),
+                    "{shape:?} {at}: {slope} {}",
+                    rise / 2e-6
+                );
             }
         }
     });
