@@ -56,6 +56,14 @@ def test_a_slipped_decimal_point_in_a_skewed_grade_is_a_blunder():
     assert rows(vario.fit_samples(coords, grades, **QUICKLY)) == [50]
 
 
+def test_a_lonely_sample_of_a_smooth_field_is_no_blunder():
+    for seed in range(12):
+        random = np.random.default_rng(seed)
+        coords = np.vstack([square(random, 300), [[1150, 500], [-150, 500], [500, 1150], [500, -150]]])
+        values = field_of(random, coords, 0.0005, ("matern", 1, 600, 2.5)).values(random)
+        assert not vario.fit_samples(coords, values, **QUICKLY).blunders
+
+
 def test_a_rich_patch_is_no_blunder():
     coords, values = sound(4)
     coords[1:5] = coords[0] + [[3, 0], [0, 3], [-3, 0], [0, -3]]

@@ -35,6 +35,19 @@ def test_a_dipping_seam_is_found_from_vertical_holes():
     assert survey.judge(found.model)[0] < 6
 
 
+def test_beds_that_run_through_the_survey_get_a_zonal_structure():
+    truth = model(0.05, 0, ("spherical", 0.4, [50, 50, 10]), ("gaussian", 0.6, [np.inf, np.inf, 12]))
+    survey, found = fitted(lambda random: drilled(random, truth, holes=30))
+    assert found.model.structures[-1].ranges == pytest.approx((np.inf, np.inf, 12), rel=0.3)
+    assert survey.judge(found.model)[0] < 10
+
+
+def test_a_field_of_waves_gets_a_sine_cardinal():
+    _, found = fitted(lambda random: field_of(random, square(random, 350), 0.1, ("sine_cardinal", 0.9, [150, 100])))
+    assert [structure.type for structure in found.model.structures] == ["sine_cardinal"]
+    assert found.gslib_model.structures[0].type == "gaussian"
+
+
 def test_parallel_inclined_holes_do_not_invent_anisotropy():
     _, found = fitted(lambda random: drilled(random, model(0.1, 0, ("spherical", 0.9, 60)), holes=30, plunge=55))
     assert all(len(set(structure.ranges)) == 1 for structure in found.model.structures)

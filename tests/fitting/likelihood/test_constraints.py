@@ -111,6 +111,11 @@ def test_limits_that_the_truth_keeps_cost_nothing(block):
         assert limited.candidates[0].log_likelihood > free.candidates[0].log_likelihood - 1, limits
 
 
+def test_an_option_without_effect_is_named(block):
+    with pytest.warns(vario.VarioWarning, match="not isotropic in spite of `isotropic`"):
+        vario.fit_samples(*block, isotropic=True, structures=[{"ranges": [math.inf, math.inf, None]}], trend=0)
+
+
 def test_the_sill_may_be_the_variance_and_a_limit_that_binds_is_named(block):
     with pytest.warns(vario.VarioWarning, match=r"on the lower limit: the nugget \(0.5\)"):
         found = vario.fit_samples(*block, sill="variance", nugget=(0.5, None), structures=1, trend=0)

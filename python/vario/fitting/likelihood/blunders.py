@@ -10,7 +10,7 @@ import numpy as np
 from vario.base.arrays import Flags, Floats, Integers
 from vario.engine.likelihood import kriging_errors, other_neighbours
 from vario.engine.models import ModelRecord
-from vario.fitting.likelihood.pilot import pilot
+from vario.fitting.likelihood.pilot import pilot, smooth_pilot
 from vario.fitting.likelihood.pool import Pool
 from vario.fitting.likelihood.starts import rescaled
 
@@ -107,8 +107,7 @@ def screen(pool: Pool, orders: Sequence[int], *, round_: bool) -> Screened:
     for _ in range(_ROUNDS):
         sets[stale] = other_neighbours(reduced, stale, SET_SIZE, np.where(suspects, -1, everyone))
         errors, variances = kriging_errors(pool.points, residuals, sets, rough.solution.model)
-        scores = errors / np.sqrt(variances)
-        scores /= np.median(np.abs(scores)) / _QUARTILE or math.inf
+        scores = _scores(errors, variances)
         suspects = np.abs(scores) > SUSPECT
         stale = np.flatnonzero(np.isin(sets[:, 1:], np.flatnonzero(suspects)).any(axis=1))
         if not len(stale):
@@ -118,11 +117,22 @@ def screen(pool: Pool, orders: Sequence[int], *, round_: bool) -> Screened:
     wrong = wrong[~_in_company(reduced, wrong, np.sign(scores) * suspects)]
     if len(wrong) > MOST_BLUNDERS * len(pool):
         wrong = wrong[:0]
+    if len(wrong):
+        # On a smooth field a rough model expects too little error of a lonely sample, beside the others' errors.
+        smooth = smooth_pilot(symmetric.only(~(wild | suspects)), rough, round_=round_)
+        second_scores = _scores(*kriging_errors(pool.points, residuals, sets, smooth))
+        wrong = wrong[np.abs(second_scores[wrong]) > LEAST_SCORE]
     expected = symmetry.back(symmetric.values[wrong] - errors[wrong])
     columns = (pool.rows[wrong], pool.values[wrong], expected, scores[wrong] * math.copysign(1, symmetry.unit))
     blunders = sorted(map(Blunder, *(column.tolist() for column in columns)), key=lambda blunder: blunder.row)
     ratio = np.delete(pool.values, wrong).var() / tame.values.var()
     return Screened(tuple(blunders), rescaled(rough.solution.model, float(ratio)))
+
+
+def _scores(errors: Floats, variances: Floats) -> Floats:
+    """In robust standard deviations."""
+    scores = errors / np.sqrt(variances)
+    return np.asarray(scores / (np.median(np.abs(scores)) / _QUARTILE or math.inf))
 
 
 def _limit(scores: Floats) -> float:

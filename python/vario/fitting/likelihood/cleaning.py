@@ -51,6 +51,7 @@ def cleaned(
     if not any(limit.max for limit in (limits.nugget, *limits.contributions)):
         raise InputError("the nugget and every contribution are fixed at 0, which leaves no model; free one of them")
 
+    warnings += freedom.unapplied()
     screened = screen(pool, freedom.orders, round_=bool(options.get("isotropic")))
     if screened.blunders:
         warnings.append(_about(screened.blunders, keep_blunders))

@@ -96,7 +96,7 @@ def _fitted_closely(freedom: Freedom, finalists: Sequence[Fitted]) -> list[Fitte
         for own in finalists
     }
     solutions = solved(pool, problems, blocks)
-    scores = {kind: solution.evidence - kind.price(blocks.conditioned) for kind, solution in solutions.items()}
+    scores = {kind: own.evidence - kind.price(blocks.conditioned, pool.dimension) for kind, own in solutions.items()}
     shift = leader.score - scores[leader.kind]
     fitted = [Fitted(kind, problems[kind], solutions[kind], scores[kind] + shift) for kind in problems]
     return sorted(fitted, key=lambda own: -own.score)

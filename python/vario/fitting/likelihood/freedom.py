@@ -11,6 +11,8 @@ from vario.engine.constraints import Constraints, Limit
 from vario.engine.likelihood import Anisotropy, Prior, Problem
 from vario.engine.models import SHAPES, ModelRecord
 from vario.fitting.constraints import ANY_RANGE, sample_constraints
+from vario.fitting.coverage import sample_coverage
+from vario.fitting.given import given_limits
 from vario.fitting.likelihood.inputs import allowed_types, is_limited, orients
 from vario.fitting.likelihood.kinds import Kind, Nesting
 from vario.fitting.likelihood.pool import Pool
@@ -113,6 +115,12 @@ class Freedom:
     def _limited(self) -> bool:
         """Whether the search must go by ranges and angles, to keep their limits."""
         return self.oriented or is_limited(self.options.get("range"))
+
+    def unapplied(self) -> Sequence[str]:
+        """Warnings of the options that others leave without effect."""
+        coverage = sample_coverage(self.pool.dimension, self.ranges)
+        types = [names[:1] for names in self.types]
+        return given_limits(self.structures, types, self.options, coverage).notes if self.structures else ()
 
     def promised(self, kind: Kind) -> Constraints:
         """A free ellipsoid keeps the default limits with its mean range only."""

@@ -17,8 +17,8 @@ STRUCTURE_PRICE = 0.7
 GAUSSIAN_PRICE = 1.5
 OTHER_TYPE_PRICE = 3.0
 TREND_PRICE = 1.5
-ANISOTROPY_CREDIT = 1.0
-"""Ground is never quite isotropic, and the prior has already shrunk an ellipsoid that the samples doubt."""
+ANISOTROPY_CREDITS = {2: {"any": 1.0}, 3: {"vertical": 1.0, "any": 2.5}}
+"""By dimension. Ground is never quite isotropic or level, and the prior shrinks an ellipsoid that the samples doubt."""
 NESTING_PRICES = {"coaxial": 0.5, "independent": 1.5}
 SLIGHT_GAIN, CLEAR_GAIN = 0.0005, 0.005
 """For each sample: kriging variances lower by 0.1 % and by 1 %. Enough samples find evidence for any trifle."""
@@ -41,7 +41,7 @@ class Kind:
     def suits_gslib(self) -> bool:
         return GSLIB_TYPES.issuperset(self.types)
 
-    def price(self, targets: int) -> float:
+    def price(self, targets: int, dimension: int) -> float:
         """How much more evidence than the plainest model this kind needs, if the likelihood has so many terms."""
         needless = [name for name in self.types if name not in GSLIB_TYPES]
         return (
@@ -50,7 +50,7 @@ class Kind:
             + GAUSSIAN_PRICE * self.types[: len(self.types) - self.layered].count("gaussian")
             + (max(OTHER_TYPE_PRICE, CLEAR_GAIN * targets) if needless else 0.0)
             + (TREND_PRICE + SLIGHT_GAIN * targets) * self.order
-            - (ANISOTROPY_CREDIT if self.anisotropy != "none" else 0.0)
+            - ANISOTROPY_CREDITS.get(dimension, {}).get(self.anisotropy, 0.0)
             + (NESTING_PRICES[self.nesting] + SLIGHT_GAIN * targets if self.nesting != "proportional" else 0.0)
         )
 

@@ -1,13 +1,13 @@
 """A first, rough model: one exponential structure, to find the anisotropy in which neighbours are near."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vario.engine.likelihood import Layout, Solution, maximise
 from vario.engine.models import ModelRecord
 from vario.fitting.likelihood.freedom import Freedom
 from vario.fitting.likelihood.pool import Pool
-from vario.fitting.likelihood.starts import isotropic
+from vario.fitting.likelihood.starts import isotropic, starts_from
 from vario.model import Model, model_of
 
 LAYOUT = Layout(targets=8, neighbours=16, most=3000)
@@ -25,6 +25,14 @@ class Pilot:
         return model_of(self.solution.model, ["z"])
 
 
+def smooth_pilot(pool: Pool, rough: Pilot, *, round_: bool) -> ModelRecord:
+    """A Matern structure in place of the pilot's, which is too rough for some fields."""
+    freedom = Freedom(pool, {"isotropic": round_}, None, [rough.order])
+    kind = replace(freedom.first_kind(rough.order), types=("matern",))
+    problem = freedom.problem(kind, starts_from(rough.solution.model, kind.types), tolerance=TOLERANCE)
+    return maximise(pool.points, pool.drift(rough.order).columns, pool.blocks(rough.model, LAYOUT), [problem])[0].model
+
+
 def pilot(pool: Pool, orders: Sequence[int], *, round_: bool, start: ModelRecord | None = None) -> Pilot:
     """With no `start`, a first fit with neighbours by plain distance gives one. In a drillhole those are mostly its
     own samples, so they are then found again. `round_` holds the model isotropic."""
@@ -37,7 +45,7 @@ def pilot(pool: Pool, orders: Sequence[int], *, round_: bool, start: ModelRecord
             kind = freedom.first_kind(order)
             problem = freedom.problem(kind, [start], tolerance=TOLERANCE)
             (solution,) = maximise(pool.points, pool.drift(order).columns, sets, [problem])
-            scored.append((solution.evidence - kind.price(sets.conditioned), Pilot(order, solution)))
+            scored.append((solution.evidence - kind.price(sets.conditioned, pool.dimension), Pilot(order, solution)))
         return max(scored, key=lambda pair: pair[0])[1]
 
     if start is None:

@@ -35,7 +35,6 @@ class Fitted:
 class Trials:
     def __init__(self, freedom: Freedom, blocks: Blocks, dispersion: float) -> None:
         self._freedom, self._blocks, self._dispersion = freedom, blocks, dispersion
-        self._targets = blocks.conditioned
         self._fitted: dict[Kind, Fitted] = {}
 
     def ranking(self) -> list[Fitted]:
@@ -52,11 +51,14 @@ class Trials:
             kind: self._problem(kind, own, to_the_end) for kind, own in kinds.items() if kind not in self._fitted
         }
         for kind, solution in solved(self._freedom.pool, problems, self._blocks).items():
-            score = solution.evidence - kind.price(self._targets)
+            score = solution.evidence - self._price(kind)
             if self._freedom.structures is None and has_twins(solution.model):
                 score -= HOPELESS
             self._fitted[kind] = Fitted(kind, problems[kind], solution, score)
         return [self._fitted[kind] for kind in kinds]
+
+    def _price(self, kind: Kind) -> float:
+        return kind.price(self._blocks.conditioned, self._freedom.pool.dimension)
 
     def _problem(self, kind: Kind, starts: Sequence[ModelRecord], to_the_end: bool) -> Problem:
         problem = self._freedom.problem(kind, starts, tolerance=TOLERANCE, dispersion=self._dispersion)
@@ -64,7 +66,7 @@ class Trials:
         rivals = [own.score for own in self._fitted.values() if own.kind.suits_gslib or not kind.suits_gslib]
         if to_the_end or not rivals:
             return problem
-        return replace(problem, wanted=max(rivals) - HOPELESS + kind.price(self._targets))
+        return replace(problem, wanted=max(rivals) - HOPELESS + self._price(kind))
 
 
 def dispersion_of(solution: Solution, samples: int) -> float:
