@@ -25,7 +25,7 @@ SMOOTH = 0.8
 """Gaussian structures are tried if a Matern's exponent comes out above this. The exponential's is 0.5."""
 
 _ROUGH_PAIRS: list[Types] = [("spherical", "spherical"), ("spherical", "exponential"), ("exponential", "exponential")]
-_SMOOTH: list[Types] = [("gaussian",), ("cubic",), ("gaussian", "exponential"), ("gaussian", "gaussian")]
+_SMOOTH_PAIRS: list[Types] = [("gaussian", "exponential"), ("gaussian", "gaussian")]
 
 
 def search_layout(samples: int) -> Layout:
@@ -83,14 +83,13 @@ def _vary_anisotropy(trials: Trials, freedom: Freedom) -> None:
 
 
 def _vary_count(trials: Trials, freedom: Freedom) -> None:
-    like, exponential = trials.best().kind, trials.best().model
-    (spherical,) = trials.fit(_with_types(like, [("spherical",)], exponential))
-    trials.fit(_with_types(like, _ROUGH_PAIRS, exponential))
-    # On a smooth field the spherical, which bends less near the origin, does at least as well as the exponential.
-    if spherical.score > trials.best(1).score - HOPELESS:
-        (matern,) = trials.fit(_with_types(like, [("matern",)], exponential))
-        if (matern.model.structures[0].exponent or 0.0) > SMOOTH:
-            _try_smooth(trials, like, exponential)
+    first = trials.best()
+    _try_singles(trials, first)
+    # A better type may show an anisotropy that the exponential missed, and then the others deserve it too.
+    _vary_anisotropy(trials, freedom)
+    (rough,) = trials.fit({replace(first.kind, anisotropy=trials.best().kind.anisotropy): [first.model]})
+    smooth, exponential = _try_singles(trials, rough), rough.model
+    trials.fit(_with_types(rough.kind, _ROUGH_PAIRS + _SMOOTH_PAIRS * smooth, exponential))
     _vary_nesting(trials, freedom, exponential)
     two = trials.best(2)
     if two.kind.nesting != "proportional" and two.score > trials.best().score - HOPELESS:
@@ -102,10 +101,20 @@ def _vary_count(trials: Trials, freedom: Freedom) -> None:
         trials.fit({replace(best.kind, types=types): own for types, own in with_one_more(best.model).items()})
 
 
-def _try_smooth(trials: Trials, like: Kind, exponential: ModelRecord) -> None:
-    gaussian, *_ = trials.fit(_with_types(like, _SMOOTH, exponential))
+def _try_singles(trials: Trials, exponential: Fitted) -> bool:
+    """Tries other types in its place, and tells whether the field is smooth."""
+    like, start = exponential.kind, exponential.model
+    (spherical,) = trials.fit(_with_types(like, [("spherical",)], start))
+    # On a smooth field the spherical, which bends less near the origin, does about as well as the exponential.
+    if spherical.score < exponential.score - HOPELESS:
+        return False
+    (matern,) = trials.fit(_with_types(like, [("matern",)], start))
+    if (matern.model.structures[0].exponent or 0.0) < SMOOTH:
+        return False
+    gaussian, _ = trials.fit(_with_types(like, [("gaussian",), ("cubic",)], start))
     if gaussian.score > trials.best().score - HOPELESS:
         trials.fit({replace(like, types=("sine_cardinal",)): waves_like(gaussian.model)})
+    return True
 
 
 def _add_layers(trials: Trials, best: Fitted) -> None:
