@@ -43,6 +43,9 @@ class Kind:
 
     def price(self, targets: int, dimension: int) -> float:
         """How much more evidence than the plainest model this kind needs, if the likelihood has so many terms."""
+        credits = ANISOTROPY_CREDITS.get(dimension, {})
+        # A pure nugget has every credit, or they would buy structures for white noise.
+        credit = credits.get(self.anisotropy, 0.0) if self.types else max(credits.values(), default=0.0)
         needless = [name for name in self.types if name not in GSLIB_TYPES]
         return (
             STRUCTURE_PRICE * len(self.types)
@@ -50,7 +53,7 @@ class Kind:
             + GAUSSIAN_PRICE * self.types[: len(self.types) - self.layered].count("gaussian")
             + (max(OTHER_TYPE_PRICE, CLEAR_GAIN * targets) if needless else 0.0)
             + (TREND_PRICE + SLIGHT_GAIN * targets) * self.order
-            - ANISOTROPY_CREDITS.get(dimension, {}).get(self.anisotropy, 0.0)
+            - credit
             + (NESTING_PRICES[self.nesting] + SLIGHT_GAIN * targets if self.nesting != "proportional" else 0.0)
         )
 
