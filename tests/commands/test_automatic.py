@@ -139,6 +139,7 @@ def test_gslib_gets_the_best_of_its_own_types():
     block, stand_in = vario.load_model("out/model.var"), vario.load_model("out/model_gslib.json")
     assert block.gamma_along([10, 100]) == pytest.approx(stand_in.gamma_along([10, 100]), rel=1e-3)
     assert stand_in != vario.load_model("out/model.json")
+    assert "this is model_gslib.json" in vario_command("export", "out/model.json", "--to", "kt3d").err
 
 
 def test_dipping_layers_come_out_as_a_plane_with_every_figure():

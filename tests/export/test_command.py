@@ -5,6 +5,7 @@ import vario
 from export.cases import CROSSED, LMC, nested_unlike, random_lags, singles
 from support import field, read_table, scattered, vario_command, write_table
 from vario import InputError, Model, Structure, VarioWarning
+from vario.export.gslib import model_block
 from vario.model.gslib_block import CODES
 
 
@@ -36,12 +37,16 @@ def test_a_block_reads_back_as_the_model(model, tmp_path):
     np.testing.assert_allclose(vario.load_model(tmp_path / "model.var").gamma(lags), model.gamma(lags), rtol=1e-8)
 
 
-def test_a_refusal_names_the_model_that_would_do(tmp_path):
+def test_a_target_without_the_best_type_gets_the_stand_in_of_the_same_fit_and_is_told(tmp_path):
     saved(singles(["matern"])[0], tmp_path / "model.json")
-    assert "model_gslib" not in vario_command("export", tmp_path, "--to", "leapfrog", status=2).err
-    saved(singles(["gaussian"])[0], tmp_path / "model_gslib.json")
-    assert "model_gslib.json" in vario_command("export", tmp_path, "--to", "leapfrog", status=2).err
-    assert "model_gslib" not in vario_command("export", tmp_path, "--to", "sisim", status=2).err
+    stand_in = saved(singles(["gaussian"])[0], tmp_path / "model_gslib.json")
+    (tmp_path / "model.var").write_text("The block of a later fit.")
+    vario_command("export", tmp_path, "--to", "leapfrog", status=2)
+    (tmp_path / "model.var").write_text(model_block(vario.load_model(stand_in)))
+    done = vario_command("export", tmp_path, "--to", "leapfrog")
+    assert done.out == vario_command("export", stand_in, "--to", "leapfrog").out and "model_gslib.json" in done.err
+    assert "Mat" in vario_command("export", tmp_path, "--to", "gstat").out
+    vario_command("export", tmp_path, "--to", "sisim", status=2)
 
 
 def test_sgsim_wants_a_unit_sill():

@@ -62,6 +62,10 @@ def shown_only(outcome):
     return scores, list(outcome.pictures), pickle.dumps(scatter), [shown_only(own) for own in outcome.parts.values()]
 
 
+def is_about_an_option(warning):
+    return "no effect" in warning or "does not read" in warning
+
+
 def attempt(command, keys):
     outcomes, run_command = [], running.run_command
 
@@ -80,7 +84,9 @@ def attempt(command, keys):
         for number, config in enumerate(sorted(out.rglob("config_used.toml"))):
             again = Path(scratch, str(number))
             try:
-                vario.run(config, command=command, out=again, plots=False, threads=1)
+                repeated = vario.run(config, command=command, out=again, plots=False, threads=1)
+                if not any(map(is_about_an_option, done.warnings)):
+                    faults += [f"its repeat warns: {text}" for text in filter(is_about_an_option, repeated.warnings)]
             except vario.InputError as error:
                 faults.append(f"{config.relative_to(out)} is refused: {error}")
             if files_in(again) != files_in(config.parent):

@@ -37,7 +37,7 @@ def export(
     from vario.base.errors import collecting_warnings
     from vario.base.text import printable
     from vario.cli.console import print_warnings
-    from vario.export.files import naming_stand_ins, take_models
+    from vario.export.files import take_models
     from vario.export.formats import export_groups
     from vario.export.request import subject
     from vario.formats.output import write_files
@@ -46,8 +46,7 @@ def export(
     with collecting_warnings() as warnings:
         taken = take_models(models, to, original_units=original_units, number=number)
         paths, groups, loaded = zip(*taken, strict=True)
-        with naming_stand_ins(taken, to):
-            text = export_groups(loaded, groups, to=to, variable=variable, dimensions=cast(Any, dimensions))
+        text = export_groups(loaded, groups, to=to, variable=variable, dimensions=cast(Any, dimensions))
     if output is None:
         if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
             sys.stdout.reconfigure(encoding="utf-8")  # redirected, it is a file like any other

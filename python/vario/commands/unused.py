@@ -111,7 +111,8 @@ def _of_variograms(command: Command, config: Config) -> Iterator[Unused]:
     if measures <= set(_UNITLESS):
         yield "variogram.standardize", "on a measure that has no units"
     for key in ("lag", "lags", "lag_tolerance"):
-        if variogram.direction and all(getattr(direction, key) is not None for direction in variogram.direction):
+        own = [getattr(direction, key) for direction in variogram.direction]
+        if own and None not in own and getattr(variogram, key) not in own:
             yield f"variogram.{key}", "where every direction has its own"
     if indicator is not None and indicator.lmc:
         yield "indicator.cross", "beside indicator.lmc, which implies it"

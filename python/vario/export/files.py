@@ -2,14 +2,14 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from vario.base.errors import InputError, collecting_warnings, warn
-from vario.base.text import listed
 from vario.export.formats import export_model
+from vario.export.gslib import model_block
 from vario.formats.decoding import read_text
 from vario.formats.output import unguarded
 from vario.model import TRANSFORMED, Model, load_model, provenance_of
@@ -29,24 +29,30 @@ def take_models(paths: Sequence[Path], to: str, *, original_units: bool, number:
         raise InputError(f"{to} works on transformed values, so `--original-units` has no use; drop it")
     files = [file for path in paths for file in (_in_folder(path, to) if path.is_dir() else [(path, "")])]
     taken = [Taken(path, group, load_model(path, number=number)) for path, group in files]
-    return [_in_original_units(one) for one in taken] if original_units else taken
+    taken = [_in_original_units(one) for one in taken] if original_units else taken
+    return [_or_stand_in(one, to) for one in taken]
 
 
-@contextmanager
-def naming_stand_ins(taken: Sequence[Taken], to: str) -> Iterator[None]:
-    """Adds to a refusal the models of GSLIB's types that the fit wrote beside these, if the target takes them."""
-    try:
-        yield
-    except InputError as refusal:
-        usable = []
-        for one in taken:
-            if any(structure.type == "matern" for structure in one.model.structures):
-                with suppress(InputError), collecting_warnings():
-                    export_model(load_model(beside := one.path.with_name(f"{one.path.stem}_gslib.json")), to=to)
-                    usable.append(str(beside))
-        if not usable:
-            raise
-        raise InputError(f"{refusal}, or export {listed(usable)}, the best model of GSLIB's types") from None
+def _or_stand_in(taken: Taken, to: str) -> Taken:
+    """The fit's best model of GSLIB's types, where the target lacks the type of its best model but takes that one."""
+    path, beside = taken.path, taken.path.with_name(f"{taken.path.stem}_gslib.json")
+    if not beside.is_file() or _takes(to, taken.model):
+        return taken
+    with suppress(InputError), collecting_warnings():
+        stand_in = load_model(beside)
+        # A later fit rewrites the block, but may leave the stand-in of an earlier one behind.
+        if read_text(path.with_suffix(".var")).split() == model_block(stand_in).split() and _takes(to, stand_in):
+            taken = Taken(beside, taken.group, stand_in)
+    if taken.path == beside:
+        warn(f"{to} cannot take {path}, so this is {beside.name}, the fit's best model of GSLIB's types")
+    return taken
+
+
+def _takes(to: str, model: Model) -> bool:
+    with suppress(InputError), collecting_warnings():
+        export_model(model, to=to)
+        return True
+    return False
 
 
 def _in_folder(folder: Path, to: str) -> list[tuple[Path, str]]:
