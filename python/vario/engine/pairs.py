@@ -187,7 +187,7 @@ def merged(parts: Sequence[PartialSums]) -> Summed:
 
 def grid_sums(shape: Sequence[int], columns: Sequence[Floats], variogram: Variogram, offsets: Integers) -> Summed:
     """Sums over the pairs of cells that are each of `offsets` apart."""
-    sums, centres = _core.grid_sums(local_runner("Pairs"), shape, columns, [variogram], offsets.tolist())
+    sums, centres = _core.grid_sums(local_runner("Pairs"), shape, columns, variogram, offsets.tolist())
     return Summed(sums, tuple(centres))
 
 

@@ -51,12 +51,12 @@ pub fn grid_sums<'py>(
     runner: Runner,
     shape: [usize; 3],
     columns: Vec<Column>,
-    variograms: Plain<Vec<Variogram>>,
+    variogram: Plain<Variogram>,
     offsets: Vec<[i64; 3]>,
 ) -> Summed<'py> {
     let columns = slices(&columns)?;
     let (sums, centres) =
-        runner.run(|control| estimator::grid_sums(shape, &columns, &variograms.0, &offsets, control))?;
+        runner.run(|control| estimator::grid_sums(shape, &columns, &variogram.0, &offsets, control))?;
     Ok((table(py, sums)?, centres))
 }
 

@@ -2,7 +2,8 @@
 //!
 //! Code that uses them must be inlined into `Simd::vectorize`, or it loses the instruction set.
 
-use std::ops::{Add, BitAnd, Mul, Sub};
+use std::marker::PhantomData;
+use std::ops::{Add, BitAnd, BitXor, Deref, DerefMut, Mul, Sub};
 
 use pulp::Simd;
 use serde::{Deserialize, Serialize};
@@ -75,10 +76,18 @@ pub(crate) fn enter<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
 
 /// The operations that pulp's portable interface lacks.
 pub(crate) trait Lanes: Simd {
-    /// How many running sums a kernel can keep in registers.
-    const REGISTERS: usize = 12;
-    /// The factor that turns [`Lanes::root_factors`] into a square root.
-    const ROOT_SCALE: f64 = 1.0;
+    /// The instruction set for work on a few numbers at a time, where longer vectors would only be slower.
+    type Narrow: Lanes;
+    /// How many vectors the processor holds at once.
+    const REGISTERS: usize = 16;
+    /// Up to this many segments, summing pairs under masks is quicker than adding them one at a time.
+    const MASKED_SEGMENTS: usize = 2;
+    /// The same, for a loop with only two sums to a segment.
+    const MASKED_SEGMENTS_OF_TWO: usize = Self::MASKED_SEGMENTS;
+    /// Whether one instruction adds in some lanes and leaves the others.
+    const HAS_MASKED_ADDITION: bool = false;
+
+    fn narrow(self) -> Self::Narrow;
 
     /// One bit per lane.
     #[inline(always)]
@@ -104,26 +113,60 @@ pub(crate) trait Lanes: Simd {
         packed[0]
     }
 
+    /// Swaps the rows and the columns of a square of as many vectors as there are lanes. For narrow sets only.
+    #[inline(always)]
+    fn transpose(self, square: [Self::f64s; MOST_NARROW_LANES]) -> [Self::f64s; MOST_NARROW_LANES] {
+        let mut swapped = square;
+        let (from, to) = (bytemuck::cast_slice::<_, f64>(&square), bytemuck::cast_slice_mut::<_, f64>(&mut swapped));
+        for row in 0..Self::F64_LANES {
+            for column in 0..Self::F64_LANES {
+                to[row * Self::F64_LANES + column] = from[column * Self::F64_LANES + row];
+            }
+        }
+        swapped
+    }
+
     /// The slow first step of the square root of a positive number.
     #[inline(always)]
     fn root_seed(self, x: Self::f64s) -> Self::f64s {
         self.sqrt_f64s(x)
     }
 
-    /// Two factors of that root, so that their product can fuse with a sum.
+    /// The rest of that root, as two factors.
     #[inline(always)]
     fn root_factors(self, _x: Self::f64s, seed: Self::f64s) -> (Self::f64s, Self::f64s) {
         (seed, self.splat_f64s(1.0))
     }
 }
 
-impl Lanes for pulp::Scalar {}
+impl Lanes for pulp::Scalar {
+    type Narrow = Self;
+
+    fn narrow(self) -> Self {
+        self
+    }
+}
 
 #[cfg(target_arch = "aarch64")]
-impl Lanes for pulp::aarch64::Neon {}
+impl Lanes for pulp::aarch64::Neon {
+    type Narrow = Self;
+    const REGISTERS: usize = 32;
+    const MASKED_SEGMENTS: usize = 6;
+
+    fn narrow(self) -> Self {
+        self
+    }
+}
 
 #[cfg(target_arch = "x86_64")]
 impl Lanes for pulp::x86::V3 {
+    type Narrow = Self;
+    const MASKED_SEGMENTS: usize = 6;
+
+    fn narrow(self) -> Self {
+        self
+    }
+
     #[inline(always)]
     fn bits(self, mask: Self::m64s) -> u8 {
         self.avx._mm256_movemask_pd(pulp::cast!(mask)) as u8
@@ -145,12 +188,35 @@ impl Lanes for pulp::x86::V3 {
         let order = ORDERS[usize::from(bits & 15)];
         pulp::cast!(self.avx2._mm256_permutevar8x32_ps(pulp::cast!(values), pulp::cast!(order)))
     }
+
+    #[inline(always)]
+    fn transpose(self, mut square: [Self::f64s; MOST_NARROW_LANES]) -> [Self::f64s; MOST_NARROW_LANES] {
+        let avx = self.avx;
+        for row in [0, 2] {
+            let (a, b) = (pulp::cast!(square[row]), pulp::cast!(square[row + 1]));
+            square[row] = pulp::cast!(avx._mm256_unpacklo_pd(a, b));
+            square[row + 1] = pulp::cast!(avx._mm256_unpackhi_pd(a, b));
+        }
+        for row in [0, 1] {
+            let (a, b) = (pulp::cast!(square[row]), pulp::cast!(square[row + 2]));
+            square[row] = pulp::cast!(avx._mm256_permute2f128_pd::<0x20>(a, b));
+            square[row + 2] = pulp::cast!(avx._mm256_permute2f128_pd::<0x31>(a, b));
+        }
+        square
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 impl Lanes for pulp::x86::V4 {
-    const REGISTERS: usize = 24;
-    const ROOT_SCALE: f64 = 0.375;
+    type Narrow = pulp::x86::V3;
+    const REGISTERS: usize = 32;
+    const MASKED_SEGMENTS: usize = 8;
+    const MASKED_SEGMENTS_OF_TWO: usize = 12;
+    const HAS_MASKED_ADDITION: bool = true;
+
+    fn narrow(self) -> Self::Narrow {
+        *self
+    }
 
     #[inline(always)]
     fn bits(self, mask: Self::m64s) -> u8 {
@@ -173,14 +239,22 @@ impl Lanes for pulp::x86::V4 {
     fn root_factors(self, x: Self::f64s, reciprocal: Self::f64s) -> (Self::f64s, Self::f64s) {
         let rough = self.mul_f64s(x, reciprocal);
         let shifted = self.mul_add_f64s(rough, reciprocal, self.splat_f64s(-5.0 / 3.0));
-        (rough, self.mul_add_f64s(shifted, shifted, self.splat_f64s(20.0 / 9.0)))
+        let correction = self.mul_add_f64s(shifted, shifted, self.splat_f64s(20.0 / 9.0));
+        (self.mul_f64s(rough, self.splat_f64s(3.0 / 8.0)), correction)
     }
 }
+
+/// The most lanes of any instruction set, and of any [`Lanes::Narrow`].
+pub(crate) const MOST_LANES: usize = 8;
+pub(crate) const MOST_NARROW_LANES: usize = 4;
 
 /// 2^52. Adding it rounds a number to a whole one, and leaves that in the low bits.
 pub(crate) const ROUNDER: f64 = 4503599627370496.0;
 
-/// Added to squared distances, because [`Lanes::root_factors`] cannot take zero.
+/// More than the relative error of [`Vector::root`].
+pub(crate) const ROOT_ERROR: f64 = 2e-12;
+
+/// Added to squared distances, because [`Lanes::root_seed`] cannot take zero.
 pub(crate) const TINY: f64 = 1e-280;
 
 #[derive(Clone, Copy)]
@@ -215,6 +289,16 @@ impl<S: Lanes> Vector<S> {
         Self(simd, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + S::F64_LANES])))
     }
 
+    /// As [`Vector::load`], with zeros past the end of the values.
+    #[inline(always)]
+    pub fn load_padded(simd: S, values: &[f64], at: usize) -> Self {
+        if at + S::F64_LANES <= values.len() {
+            Self::load(simd, values, at)
+        } else {
+            Self(simd, simd.partial_load_f64s(&values[at..]))
+        }
+    }
+
     #[inline(always)]
     pub fn store(self, values: &mut [f64], at: usize) {
         values[at..at + S::F64_LANES].copy_from_slice(bytemuck::cast_slice(&[self.1]));
@@ -240,17 +324,18 @@ impl<S: Lanes> Vector<S> {
         Self(self.0, self.0.root_seed(self.1))
     }
 
+    /// The square root, from its seed, and `addend`.
     #[inline(always)]
-    pub fn root_factors(self, seed: Self) -> (Self, Self) {
-        let (a, b) = self.0.root_factors(self.1, seed.1);
-        (Self(self.0, a), Self(self.0, b))
+    pub fn root_plus(self, seed: Self, addend: Self) -> Self {
+        let (one, other) = self.0.root_factors(self.1, seed.1);
+        Self(self.0, one).mul_add(Self(self.0, other), addend)
     }
 
     /// The square root of a number that is at least [`TINY`].
     #[inline(always)]
     pub fn root(self) -> Self {
-        let (a, b) = self.root_factors(self.root_seed());
-        a * b * self.like(S::ROOT_SCALE)
+        let (one, other) = self.0.root_factors(self.1, self.root_seed().1);
+        Self(self.0, one) * Self(self.0, other)
     }
 
     #[inline(always)]
@@ -273,9 +358,25 @@ impl<S: Lanes> Vector<S> {
         self.le(self)
     }
 
+    #[inline(always)]
+    pub fn number_or_zero(self) -> Self {
+        self.is_number().select(self, self.like(0.0))
+    }
+
+    #[inline(always)]
+    pub fn least(self) -> f64 {
+        self.0.reduce_min_f64s(self.1)
+    }
+
+    #[inline(always)]
+    pub fn greatest(self) -> f64 {
+        self.0.reduce_max_f64s(self.1)
+    }
+
     binary!(pub over, div_f64s, Vector);
     binary!(pub min, min_f64s, Vector);
     binary!(pub max, max_f64s, Vector);
+    binary!(pub equals, equal_f64s, Mask);
     binary!(pub le, less_than_or_equal_f64s, Mask);
     binary!(pub lt, less_than_f64s, Mask);
 }
@@ -300,7 +401,18 @@ impl<S: Lanes> BitAnd for Mask<S> {
     binary!(bitand, and_m64s, Mask);
 }
 
+impl<S: Lanes> BitXor for Mask<S> {
+    type Output = Self;
+    binary!(bitxor, xor_m64s, Mask);
+}
+
 impl<S: Lanes> Mask<S> {
+    /// 1 in the lanes that are set, 0 elsewhere.
+    #[inline(always)]
+    pub fn ones(self) -> Vector<S> {
+        self.select(Vector::splat(self.0, 1.0), Vector::splat(self.0, 0.0))
+    }
+
     #[inline(always)]
     pub fn bits(self) -> u8 {
         self.0.bits(self.1)
@@ -315,27 +427,79 @@ impl<S: Lanes> Mask<S> {
     #[inline(always)]
     pub fn add(self, sum: Vector<S>, term: Vector<S>) -> Vector<S> {
         // AVX-512 adds under a mask in one instruction; elsewhere a blend costs more than clearing the term.
-        if S::F64_LANES == 8 { self.select(sum + term, sum) } else { sum + self.select(term, term.like(0.0)) }
+        if S::HAS_MASKED_ADDITION { self.select(sum + term, sum) } else { sum + self.select(term, term.like(0.0)) }
     }
 
-    /// `a * b + sum` in the lanes that are set, `sum` elsewhere. `b` must be finite.
+    /// Adds each term to its sum in the lanes that are set. Without masked addition, the other lanes must be finite.
     #[inline(always)]
-    pub fn mul_add(self, a: Vector<S>, b: Vector<S>, sum: Vector<S>) -> Vector<S> {
-        if S::F64_LANES == 8 {
-            self.select(a.mul_add(b, sum), sum)
-        } else {
-            self.select(a, a.like(0.0)).mul_add(b, sum)
+    pub fn add_each<const K: usize>(self, sums: &mut [Vector<S>; K], terms: [Product<S>; K]) {
+        for at in 0..K {
+            // Without masked addition, one weight of 0 or 1 serves all the terms.
+            sums[at] = if S::HAS_MASKED_ADDITION {
+                self.select(terms[at].0.mul_add(terms[at].1, sums[at]), sums[at])
+            } else {
+                self.ones().mul_add(terms[at].value(), sums[at])
+            };
         }
     }
 }
 
-/// Scratch numbers, aligned for vector loads.
-pub(crate) struct Buffer<S: Lanes>(pub Vec<S::f64s>);
+/// Two factors, kept apart so that one instruction can multiply them and add them to a sum.
+#[derive(Clone, Copy)]
+pub(crate) struct Product<S: Lanes>(pub Vector<S>, pub Vector<S>);
+
+impl<S: Lanes> Product<S> {
+    /// The factor of 1 costs nothing: the compiler drops it.
+    #[inline(always)]
+    pub fn just(value: Vector<S>) -> Self {
+        Self(value, value.like(1.0))
+    }
+
+    #[inline(always)]
+    pub fn square(value: Vector<S>) -> Self {
+        Self(value, value)
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> Vector<S> {
+        self.0 * self.1
+    }
+}
+
+/// A vector that straddles two of these is slow to store, and slower to load again.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([f64; MOST_LANES]);
+
+/// Scratch numbers, to be used as a slice of vectors.
+pub(crate) struct Buffer<S: Lanes>(Vec<CacheLine>, PhantomData<S>);
 
 impl<S: Lanes> Buffer<S> {
-    /// `count` copies of `value`, and room to store a whole vector at the last of them.
-    pub fn filled(simd: S, count: usize, value: f64) -> Self {
-        Self(vec![simd.splat_f64s(value); count / S::F64_LANES + 1])
+    /// At least `count` zeros.
+    pub fn zeros(count: usize) -> Self {
+        Self(vec![CacheLine([0.0; MOST_LANES]); count.div_ceil(MOST_LANES)], PhantomData)
+    }
+
+    /// Adds zeros, if that is needed to hold so many vectors.
+    #[inline(always)]
+    pub fn make_room(&mut self, vectors: usize) {
+        if self.len() < vectors {
+            self.0.resize((vectors * S::F64_LANES).div_ceil(MOST_LANES), CacheLine([0.0; MOST_LANES]));
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// The sum of the first few vectors.
+    #[inline(always)]
+    pub fn sum(&self, simd: S, vectors: usize) -> f64 {
+        let mut total = Vector::splat(simd, 0.0);
+        for &numbers in &self[..vectors] {
+            total = total + Vector(simd, numbers);
+        }
+        total.sum()
     }
 
     #[inline(always)]
@@ -345,6 +509,22 @@ impl<S: Lanes> Buffer<S> {
 
     #[inline(always)]
     pub fn numbers_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
+
+impl<S: Lanes> Deref for Buffer<S> {
+    type Target = [S::f64s];
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl<S: Lanes> DerefMut for Buffer<S> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Self::Target {
         bytemuck::cast_slice_mut(&mut self.0)
     }
 }

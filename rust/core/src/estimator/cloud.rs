@@ -1,3 +1,5 @@
+//! Single pairs, drawn at random.
+
 use crate::geometry::Point;
 use crate::pairs::{Batch, Convention, Direction, PAIRS, Search, Selection, Sink, Tiles};
 use crate::simd::{Buffer, Lanes, Task};
@@ -62,7 +64,7 @@ impl Task for &Pass<'_> {
         let parts = self.search.run(simd, tiles, 0..tiles.count, self.control, || Lottery {
             pass: self,
             selection: Selection::new(simd),
-            forward: Buffer::filled(simd, PAIRS, 0.0),
+            onward_shares: Buffer::zeros(PAIRS),
             draw: Draw::default(),
             bar: u64::MAX,
         })?;
@@ -81,7 +83,7 @@ impl Task for &Pass<'_> {
 struct Lottery<'a, S: Lanes> {
     pass: &'a Pass<'a>,
     selection: Selection<S>,
-    forward: Buffer<S>,
+    onward_shares: Buffer<S>,
     draw: Draw,
     bar: u64,
 }
@@ -91,23 +93,24 @@ impl<S: Lanes> Sink for Lottery<'_, S> {
 
     fn add(&mut self, batch: &Batch) {
         let (&Pass { search, lag, limit, seed, .. }, segments) = (self.pass, &batch.window.segments);
-        let wanted = lag.map_or(0..segments.count, |lag| segments.lags[lag].clone());
-        if batch.last < wanted.start || batch.first >= wanted.end {
+        // Lags may leave gaps between them.
+        let lags = segments.lags_meeting(batch.first, batch.last).filter(|&number| lag.is_none_or(|lag| lag == number));
+        let spans: Vec<_> = lags.map(|number| segments.squared_span(&segments.lags[number])).collect();
+        if spans.is_empty() {
             return;
         }
-        let (low, high) = segments.squared_span(&wanted);
         self.selection.select(batch);
-        self.selection.gather_forward(batch, &[], &mut self.forward);
-        let mut pairs = self.selection.squared.numbers().iter().zip(self.forward.numbers());
-        self.selection.for_each(batch, |row, partner| {
-            let Some((_, &forward)) = pairs.next().filter(|&(&squared, _)| squared > low && squared <= high) else {
+        self.selection.onward_shares(batch, &[], &mut self.onward_shares);
+        self.selection.for_each(batch, |pair, row, partner| {
+            let (squared, share) = (self.selection.squared.numbers()[pair], self.onward_shares.numbers()[pair]);
+            if !spans.iter().any(|&(low, high)| low < squared && squared <= high) {
                 return;
-            };
+            }
             let (a, b) = (search.tree.records[row], search.tree.records[partner]);
             let number = scramble(scramble(seed) ^ (u64::from(a.min(b)) << 32 | u64::from(a.max(b))));
             self.draw.pairs += 1;
             if number < self.bar {
-                let onward = if forward == 0.5 { number & 1 == 1 } else { forward == 1.0 };
+                let onward = if share == 0.5 { number & 1 == 1 } else { share == 1.0 };
                 self.draw.kept.push(if onward { (number, a, b) } else { (number, b, a) });
             }
         });

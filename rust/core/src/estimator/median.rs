@@ -6,7 +6,7 @@
 use super::{Columns, Plan};
 use crate::geometry::Point;
 use crate::pairs::{Batch, PAIRS, Search, Selection, Sink, Tiles};
-use crate::simd::{Buffer, Lanes, Task};
+use crate::simd::{Buffer, Lanes, Task, Vector, vectorized};
 use crate::{Control, Result};
 
 /// Bins over all lags and threads together, about 50 MB.
@@ -18,7 +18,7 @@ const BINS_PER_LAG: std::ops::RangeInclusive<usize> = 8..=2048;
 /// The plan's variograms are not read.
 pub fn median_increments(points: &[Point], values: &[f64], plan: &Plan, control: &Control) -> Result<Vec<f64>> {
     let search = Search::new(points, &plan.directions, plan.convention, control)?;
-    let columns = Columns::in_tree(&search.tree, &[values], &[])?;
+    let columns = Columns::new(&search.tree, &[values], &[])?;
     let extreme = |pick: fn(f64, f64) -> f64| values.iter().copied().fold(f64::NAN, pick);
     let widest = extreme(f64::max) - extreme(f64::min);
     let lags = search.windows.iter().map(|window| window.segments.lags.len()).sum();
@@ -111,7 +111,7 @@ impl Task for &Pass<'_> {
         let tiles = self.search.run(simd, self.tiles, 0..self.tiles.count, self.control, || Counter {
             pass: self,
             selection: Selection::new(simd),
-            ends: [(); 2].map(|()| Buffer::filled(simd, PAIRS, 0.0)),
+            increments: Buffer::zeros(PAIRS),
             histograms: Vec::new(),
         })?;
         let mut histograms = vec![Bin::EMPTY; self.brackets.len() * self.bins];
@@ -125,7 +125,7 @@ impl Task for &Pass<'_> {
 struct Counter<'a, S: Lanes> {
     pass: &'a Pass<'a>,
     selection: Selection<S>,
-    ends: [Buffer<S>; 2],
+    increments: Buffer<S>,
     histograms: Vec<Bin>,
 }
 
@@ -137,15 +137,20 @@ impl<S: Lanes> Sink for Counter<'_, S> {
         let first_lag: usize = search.windows[..batch.direction].iter().map(|window| window.segments.lags.len()).sum();
         self.histograms.resize(brackets.len() * bins, Bin::EMPTY);
         self.selection.select(batch);
-        self.selection.gather_ends(batch, values, &mut self.ends);
-        let squared = &self.selection.squared.numbers()[..self.selection.count];
-        let (tails, heads) = (self.ends[0].numbers(), self.ends[1].numbers());
+        let Self { selection, increments, .. } = self;
+        vectorized!(selection.simd, {
+            for (out, pairing) in increments.iter_mut().zip(selection.pairings()) {
+                let rows = Vector::load(selection.simd, batch.leaf_of(values), pairing.row::<S>());
+                *out = (rows - rows.like(values[pairing.sample as usize])).abs().1;
+            }
+        });
+        let squared = &selection.squared.numbers()[..selection.lanes()];
         for lag in segments.lags_meeting(batch.first, batch.last) {
             let (bracket, (nearest, farthest)) =
                 (brackets[first_lag + lag], segments.squared_span(&segments.lags[lag]));
             let histogram = &mut self.histograms[(first_lag + lag) * bins..][..bins];
-            for ((&squared, tail), head) in squared.iter().zip(tails).zip(heads) {
-                let increment = if nearest < squared && squared <= farthest { (tail - head).abs() } else { f64::NAN };
+            for (&squared, &increment) in squared.iter().zip(increments.numbers()) {
+                let increment = if nearest < squared && squared <= farthest { increment } else { f64::NAN };
                 if let Some(bin) = bracket.bin_of(increment, bins) {
                     histogram[bin].include(Bin { count: 1, least: increment, greatest: increment });
                 }

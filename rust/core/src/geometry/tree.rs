@@ -2,6 +2,7 @@ use rayon::prelude::*;
 
 use super::Point;
 use crate::error::require;
+use crate::simd::MOST_NARROW_LANES;
 use crate::{Control, Result};
 
 /// Samples in a leaf. Only the last leaf may hold fewer.
@@ -180,10 +181,24 @@ impl std::ops::Deref for Column {
     }
 }
 
+/// Goes on splitting within a leaf, so that the samples of a vector are neighbours and tend to fail a test together.
+fn group_within_leaf(items: &mut [Item]) {
+    if items.len() > MOST_NARROW_LANES {
+        let (half, middle) =
+            (Bounds::around(items.iter().map(|item| item.point)).half(), items.len().next_power_of_two() / 2);
+        let axis = (0..3).max_by(|&a, &b| half[a].total_cmp(&half[b])).unwrap_or(0);
+        items.select_nth_unstable_by(middle, |a, b| a.point[axis].total_cmp(&b.point[axis]));
+        items.chunks_mut(middle).for_each(group_within_leaf);
+    }
+}
+
 fn split(items: &mut [Item], bounds: &mut [Bounds], control: &Control) {
     bounds[0] = Bounds::around(items.iter().map(|item| item.point));
     let left_leaves = items.len().div_ceil(LEAF) / 2;
-    if left_leaves == 0 || control.is_cancelled() {
+    if left_leaves == 0 {
+        return group_within_leaf(items);
+    }
+    if control.is_cancelled() {
         return;
     }
     let half = bounds[0].half();

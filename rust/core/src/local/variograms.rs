@@ -4,10 +4,10 @@
 use rayon::prelude::*;
 
 use crate::error::require;
-use crate::estimator::{Columns, Estimate, Measure, Sums, Terms, Variogram};
+use crate::estimator::{Columns, Estimate, Measure, Orientation, Recipe, Selected, Sums, Tally, Variogram};
 use crate::geometry::{Bounds, LEAF, Leaf, Point, Tree, squared_distance};
-use crate::pairs::{Batch, Convention, Direction, Search, Selection, Sink, Tiles};
-use crate::simd::{Lanes, Task, Vector, vectorized};
+use crate::pairs::{Batch, Convention, Direction, PAIRS, Search, Selection, Sink, Tiles};
+use crate::simd::{Buffer, Lanes, Task, Vector, vectorized};
 use crate::{Control, Result, SimdLevel};
 
 /// Weights below `exp(-FAINT)`, about 1e-13, are left out.
@@ -31,9 +31,11 @@ pub fn local_variograms(
     let cells = segments * anchors.len();
     require(cells <= 4_000_000, "anchors x directions x lags", cells, "ask for at most 4,000,000 in one run")?;
     let variogram = Variogram { measure, tail: 0, head: 0 };
-    let columns = Columns::in_tree(&search.tree, &[values], &[variogram])?;
+    let columns = Columns::new(&search.tree, &[values], &[variogram])?;
+    let recipe = Recipe::new(&[variogram], &columns.summary, false, Orientation::Known);
     let groups = Tree::new(anchors, control)?;
-    let pass = Pass { search: &search, columns: &columns, variogram, groups: &groups, bandwidth, segments, control };
+    let pass =
+        Pass { search: &search, columns: &columns, variogram, recipe, groups: &groups, bandwidth, segments, control };
     let totals = SimdLevel::best().run(&pass)??;
     let mut estimates = vec![Vec::new(); anchors.len()];
     for (stored, &anchor) in groups.records.iter().enumerate() {
@@ -45,8 +47,8 @@ pub fn local_variograms(
                     *sum =
                         lag.clone().map(|segment| totals[(first + segment) * pass.terms() + term][stored % LEAF]).sum();
                 }
-                sums[1] = if sums[1] <= sums[0] * window.slack { 0.0 } else { sums[1] };
-                estimates[anchor as usize].push(measure.estimate(&sums, columns.centres_of(&variogram)));
+                window.settle_coincident(&mut sums);
+                estimates[anchor as usize].push(measure.estimate(&sums, columns.summary.centres_of(&variogram)));
             }
             first += window.segments.count;
         }
@@ -92,6 +94,7 @@ struct Pass<'a> {
     search: &'a Search,
     columns: &'a Columns,
     variogram: Variogram,
+    recipe: Recipe,
     /// The anchors, whose leaves are weighted a whole group at a time.
     groups: &'a Tree,
     bandwidth: f64,
@@ -121,7 +124,9 @@ impl Task for &Pass<'_> {
             simd,
             pass: self,
             selection: Selection::new(simd),
-            terms: Terms::new(simd),
+            tally: Tally::new(&self.recipe, true),
+            onward_shares: Buffer::zeros(PAIRS),
+            bin: vec![0.0; self.recipe.width],
             waiting: vec![Waiting::default(); self.segments],
             count: 0,
             samples: Vec::new(),
@@ -146,7 +151,10 @@ struct Weigher<'a, S: Lanes> {
     simd: S,
     pass: &'a Pass<'a>,
     selection: Selection<S>,
-    terms: Terms<S>,
+    tally: Tally<'a, S>,
+    onward_shares: Buffer<S>,
+    /// What one pair adds to the sums of the recipe.
+    bin: Vec<f64>,
     waiting: Vec<Waiting>,
     count: usize,
     /// The samples that the waiting pairs use, and each sample's place among them.
@@ -159,15 +167,16 @@ impl<S: Lanes> Sink for Weigher<'_, S> {
     type Sums = Vec<Group>;
 
     fn add(&mut self, batch: &Batch) {
-        let (Pass { search, columns, variogram, .. }, width) = (self.pass, self.pass.terms());
+        let Pass { search, columns, recipe, variogram, .. } = self.pass;
+        let has_moments = variogram.measure.needs_moments();
         self.selection.select(batch);
-        self.terms.load_distances(&self.selection);
-        self.terms.load_values(&self.selection, batch, columns, variogram);
-        self.selection.gather_forward(batch, &[], &mut self.terms.forward);
-        self.terms.evaluate(self.selection.vectors(), variogram, columns.centres_of(variogram), width == 7);
+        let terms = self.tally.pair_by_pair(Selected::new(&self.selection, batch, columns), &self.selection.squared);
+        if has_moments {
+            self.selection.onward_shares(batch, &[], &mut self.onward_shares);
+        }
         let first: usize = search.windows[..batch.direction].iter().map(|window| window.segments.count).sum();
-        let (segments, mut pair) = (&batch.window.segments, 0);
-        self.selection.for_each(batch, |row, partner| {
+        let segments = &batch.window.segments;
+        self.selection.for_each(batch, |pair, row, partner| {
             let squared = self.selection.squared.numbers()[pair];
             let edges = &segments.squared_edges[batch.first..batch.last];
             let segment = batch.first + edges.iter().filter(|&&edge| edge < squared).count();
@@ -180,11 +189,17 @@ impl<S: Lanes> Sink for Weigher<'_, S> {
                     }
                     self.places[sample]
                 }));
-                waiting.terms.extend(self.terms.sums[..width].iter().map(|terms| terms.numbers()[pair]));
+                self.bin.iter_mut().zip(terms).for_each(|(term, terms)| *term = terms.numbers()[pair]);
+                if has_moments {
+                    let mut sums = Sums::default();
+                    recipe.read(0, &self.bin, self.onward_shares.numbers()[pair], &mut sums);
+                    waiting.terms.extend(sums);
+                } else {
+                    waiting.terms.extend_from_slice(&self.bin);
+                }
             }
-            pair += 1;
+            self.count += 1;
         });
-        self.count += pair;
         if self.count >= WAITING {
             self.weigh();
         }

@@ -1,4 +1,7 @@
+//! The pairs between one leaf and up to as many other samples.
+
 use super::Window;
+use super::view::{View, less};
 use crate::geometry::{LEAF, Point, Tree};
 use crate::simd::{Lanes, TINY, Vector};
 
@@ -8,22 +11,37 @@ pub(crate) const PARTNERS: usize = LEAF;
 pub(crate) const PAIRS: usize = PARTNERS * LEAF;
 
 /// The samples of one leaf, by coordinate, in a window's frame.
+#[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Rows(pub [[f64; LEAF]; 3]);
 
-/// A sample that pairs with a leaf, placed in the same frame.
-#[derive(Clone, Copy)]
-pub(crate) struct Partner {
-    pub place: Point,
-    pub sample: usize,
+impl Rows {
+    /// From the rows at `row` to a partner's place.
+    #[inline(always)]
+    pub fn separation<S: Lanes>(&self, simd: S, place: Point, row: usize) -> [Vector<S>; 3] {
+        let [x, y, z] = &self.0;
+        [
+            Vector::splat(simd, place[0]) - Vector::load(simd, x, row),
+            Vector::splat(simd, place[1]) - Vector::load(simd, y, row),
+            Vector::splat(simd, place[2]) - Vector::load(simd, z, row),
+        ]
+    }
+
+    #[inline(always)]
+    pub fn squared_distance<S: Lanes>(&self, simd: S, place: Point, row: usize, flat: bool) -> Vector<S> {
+        let [x, y, z] = self.separation(simd, place, row);
+        let plan = y.mul_add(y, x.mul_add(x, x.like(TINY)));
+        if flat { plan } else { z.mul_add(z, plan) }
+    }
 }
 
 /// Every pair between the samples of a leaf and some partners.
+#[derive(Clone, Copy)]
 pub(crate) struct Batch<'a> {
     pub direction: usize,
     pub window: &'a Window,
     pub tree: &'a Tree,
-    pub rows: &'a Rows,
+    pub view: &'a View<'a>,
     /// The first sample of the leaf.
     pub start: usize,
     /// The partners' places in the frame, by coordinate, and their samples.
@@ -39,14 +57,10 @@ pub(crate) struct Batch<'a> {
 }
 
 impl Batch<'_> {
+    /// Whether the partners are the leaf's own samples.
     #[inline(always)]
-    pub fn partners(&self) -> impl Iterator<Item = Partner> {
-        let [x, y, z] = self.places;
-        let places = x.iter().zip(y).zip(z);
-        self.samples
-            .iter()
-            .zip(places)
-            .map(|(&sample, ((&x, &y), &z))| Partner { place: [x, y, z], sample: sample as usize })
+    pub fn is_within_leaf(&self) -> bool {
+        (self.samples[0] as usize) < self.start + LEAF
     }
 
     /// A partner's place. Past the last partner it is some other point, for kernels that read ahead.
@@ -56,22 +70,11 @@ impl Batch<'_> {
         [x[partner % PARTNERS], y[partner % PARTNERS], z[partner % PARTNERS]]
     }
 
-    /// From the rows at `row` to a partner's place.
+    /// From the leaf's centre to the partners at `at`. Past the last partner they may be anything.
     #[inline(always)]
-    pub fn separation<S: Lanes>(&self, simd: S, place: Point, row: usize) -> [Vector<S>; 3] {
-        let [x, y, z] = &self.rows.0;
-        [
-            Vector::splat(simd, place[0]) - Vector::load(simd, x, row),
-            Vector::splat(simd, place[1]) - Vector::load(simd, y, row),
-            Vector::splat(simd, place[2]) - Vector::load(simd, z, row),
-        ]
-    }
-
-    #[inline(always)]
-    pub fn squared_distance<S: Lanes>(&self, simd: S, place: Point, row: usize, flat: bool) -> Vector<S> {
-        let [x, y, z] = self.separation(simd, place, row);
-        let plan = y.mul_add(y, x.mul_add(x, x.like(TINY)));
-        if flat { plan } else { z.mul_add(z, plan) }
+    pub fn offsets<S: Lanes>(&self, simd: S, at: usize) -> [Vector<S>; 3] {
+        let [x, y, z] = self.places;
+        less([Vector::load(simd, x, at), Vector::load(simd, y, at), Vector::load(simd, z, at)], self.view.centre)
     }
 
     /// The leaf's part of a column that is in tree order.

@@ -19,7 +19,7 @@ pub enum Convention {
 }
 
 /// How far a separation may stray from a direction. Angles are half-angles; 90 degrees or more accepts all.
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(untagged, deny_unknown_fields)]
 pub enum Tolerance {
     /// GSLIB's four tests: an angle and a bandwidth in plan, and the same in section.
@@ -28,7 +28,7 @@ pub enum Tolerance {
     Cone { cone: f64, bandwidth: f64 },
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Direction {
     pub azimuth: f64,

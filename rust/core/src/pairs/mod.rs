@@ -23,5 +23,5 @@ pub(crate) use lags::USABLE_LENGTHS;
 pub(crate) use screen::WHOLE_REACH;
 pub(crate) use search::{Search, Sink, Tiles};
 pub(crate) use segments::Segments;
-pub(crate) use selection::Selection;
-pub(crate) use window::Window;
+pub(crate) use selection::{OUT_OF_REACH, Pairing, Selection};
+pub(crate) use window::{Side, Window};

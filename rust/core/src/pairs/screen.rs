@@ -1,7 +1,7 @@
 //! What the box of a leaf says about all its pairs with a partner, before any of them is formed.
 
 use super::window::{Section, Wedge, Window};
-use crate::simd::{Lanes, Mask, TINY, Vector};
+use crate::simd::{Lanes, Mask, ROOT_ERROR, TINY, Vector};
 
 /// Up to this multiple of the squared reach, summing pairs that lie beyond it is cheaper than packing the others.
 pub(crate) const WHOLE_REACH: f64 = 1.5;
@@ -40,7 +40,7 @@ pub(super) fn screen<S: Lanes>(
             Section::Oblique => {
                 let (low, high) = ((plan_low + up.like(TINY)).root(), (plan_high + up.like(TINY)).root());
                 let low = along.abs().le(half[0] + up.like(window.slack)).select(up.like(0.0) - high, low);
-                let spread = (high - low).mul_add(up.like(0.5), high * up.like(4e-12));
+                let spread = (high - low).mul_add(up.like(0.5), high * up.like(2.0 * ROOT_ERROR));
                 let (ahead, off) = window.in_section(along, (high + low) * up.like(0.5), up);
                 let (sin, cos) = (up.like(window.dip.0.abs()), up.like(window.dip.1.abs()));
                 let (ahead_half, off_half) = (spread.mul_add(cos, half[2] * sin), spread.mul_add(sin, half[2] * cos));
@@ -54,8 +54,9 @@ pub(super) fn screen<S: Lanes>(
     Verdict { nearest, farthest, possible, whole }
 }
 
+/// The least and the greatest square of a number within `half` of `centre`.
 #[inline(always)]
-fn squared_span<S: Lanes>(centre: Vector<S>, half: Vector<S>) -> (Vector<S>, Vector<S>) {
+pub(super) fn squared_span<S: Lanes>(centre: Vector<S>, half: Vector<S>) -> (Vector<S>, Vector<S>) {
     let size = centre.abs();
     ((size - half).max(size.like(0.0)).square(), (size + half).square())
 }

@@ -1,3 +1,5 @@
+//! The pieces into which the lag edges cut the distances.
+
 use std::ops::Range;
 
 /// Cells of squared distance in the look-up table.
@@ -6,7 +8,7 @@ pub(crate) const CELLS: usize = 2048;
 /// The distance axis, cut at every lag edge. Segments never overlap, so a pair is summed once, and a lag is a
 /// run of segments. The segment after the last edge is out of reach.
 pub(crate) struct Segments {
-    /// The squared upper edge of each segment, ascending, then infinities for kernels that read ahead.
+    /// The squared upper edge of each segment, ascending. The last is infinite.
     pub squared_edges: Vec<f64>,
     pub lags: Vec<Range<usize>>,
     pub count: usize,
@@ -27,7 +29,7 @@ impl Segments {
         let cells_per_squared = (CELLS as f64 - 2.0) / squared_edges[count - 1];
         let segment_at = |cell| squared_edges.partition_point(|&edge| edge * cells_per_squared < cell as f64) as u16;
         let table = Box::new(std::array::from_fn(segment_at));
-        squared_edges.extend([f64::INFINITY; 16]);
+        squared_edges.push(f64::INFINITY);
         Self { squared_edges, lags, count, table, cells_per_squared }
     }
 
@@ -53,5 +55,19 @@ impl Segments {
 
     pub fn containing(&self, squared: f64) -> usize {
         self.squared_edges[..self.count].partition_point(|&edge| edge < squared)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn overlapping_lags_share_segments_and_gaps_have_their_own() {
+        let segments = Segments::new(&[(-1.0, 2.0), (1.0, 3.0), (5.0, 6.0)]);
+        assert_eq!(segments.lags, [0..2, 1..3, 4..5]);
+        assert_eq!([4.0, 4.1, 16.0, 36.1].map(|squared| segments.containing(squared)), [1, 2, 3, 5]);
+        assert_eq!((segments.lags_meeting(1, 1), segments.lags_meeting(3, 3).len()), (0..2, 0));
+        assert_eq!(segments.squared_span(&segments.lags[1]), (1.0, 9.0));
     }
 }

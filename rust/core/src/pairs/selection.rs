@@ -1,64 +1,114 @@
-use super::batch::{Batch, PAIRS, PARTNERS, Partner};
+//! Tests the pairs of a batch, a vector at a time, and lists the vectors in which any pair passes.
+
+use super::batch::{Batch, PAIRS};
 use super::window::{Section, Sense, Wedge};
 use crate::geometry::LEAF;
 use crate::simd::{Buffer, Lanes, TINY, Vector, vectorized};
 
-/// The accepted pairs of a batch, packed side by side so that later passes waste no lane.
+/// The squared distance that stands for a rejected pair. It falls in no segment, and yet is finite.
+pub(crate) const OUT_OF_REACH: f64 = 1e280;
+
+/// A vector of pairs: those of one partner with some neighbouring rows of the leaf.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(8))]
+pub(crate) struct Pairing {
+    /// The partner's place in tree order, and in the batch.
+    pub sample: u32,
+    pub partner: u16,
+    first_row: u16,
+}
+
+impl Pairing {
+    /// The first of the rows. The mask changes nothing, but spares the compiler a bounds check.
+    #[inline(always)]
+    pub fn row<S: Lanes>(self) -> usize {
+        usize::from(self.first_row) & (LEAF - S::F64_LANES)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tests {
+    Usual,
+    BandwidthsOnly,
+    /// Also for a leaf that is paired with itself, and with GSLIB's judge of the pairs on an edge.
+    WithRareCases,
+}
+
+/// The accepted pairs of a batch. Buffers that hold a number for each pair are in the same order.
 pub(crate) struct Selection<S: Lanes> {
-    simd: S,
-    /// Squared distances. NaN fills the last vector, and so falls in no segment.
+    pub simd: S,
+    /// Squared distances, or [`OUT_OF_REACH`].
     pub squared: Buffer<S>,
-    pub count: usize,
-    accepted: [[u8; LEAF]; PARTNERS],
+    pub vectors: usize,
+    pairings: Vec<Pairing>,
 }
 
 impl<S: Lanes> Selection<S> {
     pub fn new(simd: S) -> Self {
-        Self { simd, squared: Buffer::filled(simd, PAIRS, 0.0), count: 0, accepted: [[0; LEAF]; PARTNERS] }
+        let pairings = vec![Pairing::default(); PAIRS / S::F64_LANES];
+        Self { simd, squared: Buffer::zeros(PAIRS), vectors: 0, pairings }
     }
 
     #[inline(always)]
-    pub fn vectors(&self) -> usize {
-        self.count.div_ceil(S::F64_LANES)
+    pub fn pairings(&self) -> &[Pairing] {
+        &self.pairings[..self.vectors]
+    }
+
+    /// How many numbers of a buffer are in use.
+    pub fn lanes(&self) -> usize {
+        self.vectors * S::F64_LANES
     }
 
     pub fn select(&mut self, batch: &Batch) {
-        let simd = self.simd;
+        let (simd, window) = (self.simd, batch.window);
+        let (nearest, _) = window.segments.squared_span(&(batch.first..batch.last));
         // The literal arguments give each case a loop of its own.
-        match (batch.whole, batch.window.section) {
+        match (batch.whole, window.section) {
             (true, _) if batch.flat => vectorized!(simd, self.take_all(batch, true)),
             (true, _) => vectorized!(simd, self.take_all(batch, false)),
-            (_, section) if batch.window.judge.is_some() => vectorized!(simd, self.test_each(batch, section, true)),
-            (_, Section::Open) => vectorized!(simd, self.test_each(batch, Section::Open, false)),
-            (_, Section::Level) => vectorized!(simd, self.test_each(batch, Section::Level, false)),
-            (_, Section::Steep) => vectorized!(simd, self.test_each(batch, Section::Steep, false)),
-            (_, Section::Oblique) => vectorized!(simd, self.test_each(batch, Section::Oblique, false)),
+            (_, section) if batch.is_within_leaf() || window.judge.is_some() => {
+                vectorized!(simd, self.test_each(batch, section, Tests::WithRareCases))
+            }
+            (_, Section::Level) if window.is_band_beyond(nearest) => {
+                vectorized!(simd, self.test_each(batch, Section::Level, Tests::BandwidthsOnly))
+            }
+            (_, Section::Open) => vectorized!(simd, self.test_each(batch, Section::Open, Tests::Usual)),
+            (_, Section::Level) => vectorized!(simd, self.test_each(batch, Section::Level, Tests::Usual)),
+            (_, Section::Steep) => vectorized!(simd, self.test_each(batch, Section::Steep, Tests::Usual)),
+            (_, Section::Oblique) => vectorized!(simd, self.test_each(batch, Section::Oblique, Tests::Usual)),
         }
     }
 
     #[inline(always)]
     fn take_all(&mut self, batch: &Batch, flat: bool) {
-        for (partner, out) in batch.partners().zip(self.squared.numbers_mut().chunks_exact_mut(LEAF)) {
-            for vector in 0..LEAF / S::F64_LANES {
+        let (simd, per_partner, rows) = (self.simd, LEAF / S::F64_LANES, batch.view.rows);
+        let outs = self.squared.chunks_exact_mut(per_partner).zip(self.pairings.chunks_exact_mut(per_partner));
+        for (partner, (&sample, (squared, pairings))) in batch.samples.iter().zip(outs).enumerate() {
+            let place = batch.place(partner);
+            for vector in 0..per_partner {
                 let row = vector * S::F64_LANES;
-                batch.squared_distance(self.simd, partner.place, row, flat).store(out, row);
+                squared[vector] = rows.squared_distance(simd, place, row, flat).1;
+                pairings[vector] = Pairing { sample, partner: partner as u16, first_row: row as u16 };
             }
         }
-        self.count = batch.samples.len() * LEAF;
+        self.vectors = batch.samples.len() * per_partner;
     }
 
     #[inline(always)]
-    fn test_each(&mut self, batch: &Batch, section: Section, judged: bool) {
-        let (simd, window) = (self.simd, batch.window);
-        let (outer, inner) = (window.outer, window.inner);
+    fn test_each(&mut self, batch: &Batch, section: Section, tests: Tests) {
+        let (simd, window, rows) = (self.simd, batch.window, batch.view.rows);
+        let (outer, inner, most) = (window.outer, window.inner, PAIRS / S::F64_LANES);
         let (reach, tiny) = (Vector::splat(simd, window.segments.squared_reach()), Vector::splat(simd, TINY));
-        let own_leaf = (batch.samples[0] as usize) < batch.start + LEAF;
-        let out = self.squared.numbers_mut();
+        let (out, pairings) = (&mut self.squared[..most], &mut self.pairings[..most]);
         let mut count = 0;
-        for (partner, accepted) in batch.partners().zip(&mut self.accepted) {
+        for (partner, &sample) in batch.samples.iter().enumerate() {
+            let place = batch.place(partner);
             for vector in 0..LEAF / S::F64_LANES {
                 let row = vector * S::F64_LANES;
-                let [along, across, up] = batch.separation(simd, partner.place, row);
+                if tests == Tests::WithRareCases && batch.start + row > sample as usize {
+                    break;
+                }
+                let [along, across, up] = rows.separation(simd, place, row);
                 let (along2, across2, up2) = (along.mul_add(along, tiny), across.square(), up.square());
                 let plan2 = along2 + across2;
                 let squared = plan2 + up2;
@@ -70,104 +120,67 @@ impl<S: Lanes> Selection<S> {
                         (ahead.square(), off.square())
                     }
                 };
-                let mut bits = match section {
+                let accepted = match section {
+                    _ if tests == Tests::BandwidthsOnly => {
+                        outer[0].within_bandwidth(across2) & outer[1].within_bandwidth(up2)
+                    }
                     Section::Open => squared.le(reach),
                     _ => squared.le(reach) & Wedge::both_hold(&outer, (along2, across2), in_section),
-                }
-                .bits();
-                if own_leaf {
-                    let earlier = partner.sample - batch.start + usize::from(window.self_pairs);
-                    bits &= (((1u64 << earlier) - 1) >> row) as u8;
-                }
-                if judged && let Some(judge) = &window.judge {
-                    let mut doubtful = bits & !Wedge::both_hold(&inner, (along2, across2), in_section).bits();
-                    while doubtful != 0 {
-                        let lane = doubtful.trailing_zeros() as usize;
-                        let [from, to] = [batch.start + row + lane, partner.sample].map(|at| batch.tree.point(at));
-                        bits &= !(u8::from(!judge.accepts(from, to)) << lane);
-                        doubtful &= doubtful - 1;
+                };
+                let at = count % most;
+                out[at] = accepted.select(squared, tiny.like(OUT_OF_REACH)).1;
+                pairings[at] = Pairing { sample, partner: partner as u16, first_row: row as u16 };
+                let mut bits = accepted.bits();
+                if tests == Tests::WithRareCases {
+                    let doubtful = bits & !Wedge::both_hold(&inner, (along2, across2), in_section).bits();
+                    if doubtful != 0 || batch.start + row + S::F64_LANES > sample as usize {
+                        let squared = bytemuck::cast_slice_mut(&mut out[at..=at]);
+                        bits &= !reject_rare_cases(batch, batch.start + row, sample as usize, doubtful, squared);
                     }
                 }
-                accepted[vector] = bits;
-                squared.compress(bits).store(out, count);
-                count += bits.count_ones() as usize;
+                count += usize::from(bits != 0);
             }
         }
-        Vector::splat(simd, f64::NAN).store(out, count);
-        self.count = count;
+        self.vectors = count;
     }
 
-    /// Packs `value(partner, row)` of every accepted pair into `out`.
+    /// Writes `value` of each vector of pairs, given the separations from the leaf to the partner.
     #[inline(always)]
-    pub fn gather(&self, batch: &Batch, out: &mut Buffer<S>, value: impl Fn(Partner, usize) -> Vector<S>) {
-        let out = out.numbers_mut();
-        if batch.whole {
-            for (partner, out) in batch.partners().zip(out.chunks_exact_mut(LEAF)) {
-                for vector in 0..LEAF / S::F64_LANES {
-                    value(partner, vector * S::F64_LANES).store(out, vector * S::F64_LANES);
-                }
-            }
-            return;
-        }
-        let mut count = 0;
-        for (partner, accepted) in batch.partners().zip(&self.accepted) {
-            for vector in 0..LEAF / S::F64_LANES {
-                value(partner, vector * S::F64_LANES).compress(accepted[vector]).store(out, count);
-                count += accepted[vector].count_ones() as usize;
-            }
+    pub fn map(&self, batch: &Batch, out: &mut Buffer<S>, mut value: impl FnMut(Pairing, [Vector<S>; 3]) -> Vector<S>) {
+        let (simd, rows) = (self.simd, &batch.view.rows);
+        for (out, &pairing) in out.iter_mut().zip(self.pairings()) {
+            *out = value(pairing, rows.separation(simd, batch.place(pairing.partner.into()), pairing.row::<S>())).1;
         }
     }
 
-    /// Packs a column's value at the leaf's end of each pair, and at the partner's end.
-    pub fn gather_ends(&self, batch: &Batch, column: &[f64], [rows, partners]: &mut [Buffer<S>; 2]) {
-        let simd = self.simd;
-        vectorized!(simd, {
-            let leaf = batch.leaf_of(column);
-            self.gather(
-                batch,
-                rows,
-                #[inline(always)]
-                |_, row| Vector::load(simd, leaf, row),
-            );
-            self.gather(
-                batch,
-                partners,
-                #[inline(always)]
-                |partner, _| Vector::splat(simd, column[partner.sample]),
-            );
-        })
-    }
-
-    /// Packs the share of each pair that runs from the leaf to the partner: 0, a half or 1.
+    /// Writes the share of each pair that runs from the leaf to the partner: 0, a half or 1.
     /// `records` is read under gamv's rule only.
-    pub fn gather_forward(&self, batch: &Batch, records: &[f64], out: &mut Buffer<S>) {
+    pub fn onward_shares(&self, batch: &Batch, records: &[f64], out: &mut Buffer<S>) {
         let (simd, window) = (self.simd, batch.window);
         vectorized!(simd, {
             let zero = Vector::splat(simd, 0.0);
             let (half, one, slack) = (zero.like(0.5), zero.like(1.0), zero.like(window.slack));
+            let (sin, cos) = (zero.like(window.dip.0), zero.like(window.dip.1));
             match window.sense {
-                Sense::Both => out.0[..self.vectors()].fill(half.1),
-                Sense::Along => self.gather(
+                Sense::Both => out[..self.vectors].fill(half.1),
+                Sense::Along => self.map(
                     batch,
                     out,
                     #[inline(always)]
-                    |partner, row| {
-                        let [along, _, up] = batch.separation(simd, partner.place, row);
-                        let ahead = along.mul_add(zero.like(window.dip.1), up * zero.like(window.dip.0));
+                    |_, [along, _, up]| {
+                        let ahead = along.mul_add(cos, up * sin);
                         ahead.abs().le(slack).select(half, ahead.lt(zero).select(zero, one))
                     },
                 ),
-                Sense::Records => self.gather(
+                Sense::Records => self.map(
                     batch,
                     out,
                     #[inline(always)]
-                    |partner, row| {
-                        let [along, across, up] = batch.separation(simd, partner.place, row);
-                        let leaf_first =
-                            Vector::load(simd, batch.leaf_of(records), row).le(zero.like(records[partner.sample]));
+                    |pairing, [along, across, up]| {
+                        let leaf_records = Vector::load(simd, batch.leaf_of(records), pairing.row::<S>());
+                        let leaf_first = leaf_records.le(zero.like(records[pairing.sample as usize]));
                         let sign = leaf_first.select(one, zero - one);
-                        let plan = along.mul_add(along, across.square()).sqrt();
-                        let ahead = plan.mul_add(zero.like(window.dip.1), sign * up * zero.like(window.dip.0));
+                        let ahead = along.mul_add(along, across.square()).sqrt().mul_add(cos, sign * up * sin);
                         let onward = (zero - slack).le(sign * along) & (zero - slack).le(ahead);
                         onward.select(leaf_first.select(one, zero), leaf_first.select(zero, one))
                     },
@@ -176,19 +189,33 @@ impl<S: Lanes> Selection<S> {
         })
     }
 
-    /// Visits the leaf's sample and the partner of each accepted pair, in packed order.
+    /// Visits each accepted pair: its place in the buffers, the leaf's sample and the partner.
     #[inline(always)]
-    pub fn for_each(&self, batch: &Batch, mut visit: impl FnMut(usize, usize)) {
-        for (partner, accepted) in batch.partners().zip(&self.accepted) {
-            let mut rows = 0u32;
-            for vector in 0..LEAF / S::F64_LANES {
-                rows |= u32::from(accepted[vector]) << (vector * S::F64_LANES);
-            }
-            rows = if batch.whole { u32::MAX >> (32 - LEAF) } else { rows };
-            while rows != 0 {
-                visit(batch.start + rows.trailing_zeros() as usize, partner.sample);
-                rows &= rows - 1;
+    pub fn for_each(&self, batch: &Batch, mut visit: impl FnMut(usize, usize, usize)) {
+        for (at, (pairing, &squared)) in self.pairings().iter().zip(self.squared.iter()).enumerate() {
+            let squared = Vector(self.simd, squared);
+            let mut lanes = squared.lt(squared.like(OUT_OF_REACH)).bits();
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize;
+                visit(at * S::F64_LANES + lane, batch.start + pairing.row::<S>() + lane, pairing.sample as usize);
+                lanes &= lanes - 1;
             }
         }
     }
+}
+
+/// Rejects the pairs that would count twice within a leaf, and those of the `doubtful` that the judge turns down.
+/// Returns a bit for each.
+#[cold]
+fn reject_rare_cases(batch: &Batch, first_sample: usize, partner: usize, doubtful: u8, squared: &mut [f64]) -> u8 {
+    let (window, mut rejected) = (batch.window, 0);
+    for (lane, squared) in squared.iter_mut().enumerate() {
+        let sample = first_sample + lane;
+        let repeated = sample >= partner + usize::from(window.self_pairs);
+        let judge = window.judge.filter(|_| doubtful >> lane & 1 == 1);
+        if repeated || judge.is_some_and(|judge| !judge.accepts(batch.tree.point(sample), batch.tree.point(partner))) {
+            (*squared, rejected) = (OUT_OF_REACH, rejected | 1 << lane);
+        }
+    }
+    rejected
 }

@@ -14,6 +14,8 @@ use crate::simd::{Lanes, ROUNDER, Vector};
 
 /// How many partners are screened before they are sorted.
 const RUN: usize = 8 * LEAF;
+/// Turns rounding to the nearest cell into rounding outward, with a margin for the rounding of the bounds.
+const HALF_A_CELL: f64 = 0.51;
 
 /// Partners that share a verdict and a first segment, waiting to fill a batch.
 #[derive(Clone, Copy, Default)]
@@ -66,6 +68,7 @@ impl<'a> Sweep<'a> {
         self.find_near(leaf, &bounds);
         for (direction, window) in self.search.windows.iter().enumerate() {
             let place = Place { view: View::new(simd, tree, leaf, &bounds, window), tree, leaf, direction };
+            let few_edges = sink.few_edges(direction);
             self.pair_within(&place, sink);
             for at in (0..self.near.len()).step_by(S::F64_LANES) {
                 let (verdict, mut cells) = (self.screen_leaves(simd, &place.view, at), [[0.0; 8]; 2]);
@@ -79,7 +82,7 @@ impl<'a> Sweep<'a> {
                     let other = self.near[at + lane];
                     let first = window.segments.at_cell(cells[0][lane].to_bits() as usize);
                     let last = window.segments.at_cell(cells[1][lane].to_bits() as usize);
-                    if verdict.whole.bits() >> lane & 1 == 1 && last - first <= sink.few_edges() {
+                    if verdict.whole.bits() >> lane & 1 == 1 && last - first <= few_edges {
                         self.pair_leaves(simd, &place, other, first..last, sink);
                         continue;
                     }
@@ -106,15 +109,18 @@ impl<'a> Sweep<'a> {
     }
 
     #[inline(always)]
-    fn find_near(&mut self, leaf: usize, bounds: &Bounds) {
+    fn find_near(&mut self, leaf: usize, own: &Bounds) {
         self.near.clear();
         self.boxes.iter_mut().for_each(Vec::clear);
         self.search.tree.leaves_near(
-            bounds,
+            own,
             self.search.reach,
             leaf + 1,
             #[inline(always)]
             |other, bounds| {
+                if !self.search.may_pair(own, bounds) {
+                    return;
+                }
                 self.near.push(other);
                 let (centre, half) = (bounds.centre(), bounds.half());
                 for axis in 0..3 {
@@ -176,10 +182,9 @@ impl<'a> Sweep<'a> {
             for ((sample, near), far) in samples[at..count].iter().zip(&near[at..count]).zip(&far[at..count]) {
                 let (first, last) =
                     (segments.at_cell(near.to_bits() as usize), segments.at_cell(far.to_bits() as usize));
-                // One first segment goes with about two last ones, which their parity tells apart.
-                let key = 4 * first + 2 * (last & 1) + (sample.to_bits() & 1) as usize;
+                let key = bucket_key(first, last, sample.to_bits() & 1 == 1);
                 let bucket = &mut buckets[key];
-                bucket.entries[bucket.count] = (last as u64) << 32 | u64::from((sample.to_bits() >> 1) as u32);
+                bucket.entries[bucket.count] = entry(last, (sample.to_bits() >> 1) as u32);
                 bucket.count += 1;
                 at += 1;
                 if bucket.count == PARTNERS {
@@ -215,7 +220,24 @@ impl<'a> Sweep<'a> {
             place.view.turn(simd, &mut self.places);
             places = self.places.0.each_ref();
         }
-        sink.add(&place.batch(places, &numbered(other)[..self.search.tree.samples(other).len()], span, true));
+        let (samples, key) = (numbered(other), bucket_key(span.start, span.end, true));
+        let batch = place.batch(places, &samples[..self.search.tree.samples(other).len()], span.clone(), true);
+        let mut left = !sink.add_by_moments(&batch);
+        if left == u32::MAX {
+            return sink.add(&batch);
+        }
+        while left != 0 {
+            let bucket = &mut self.buckets[key];
+            let mut count = bucket.count;
+            while left != 0 && count < PARTNERS {
+                bucket.entries[count] = entry(span.end, samples[0] + left.trailing_zeros());
+                (left, count) = (left & (left - 1), count + 1);
+            }
+            bucket.count = count;
+            if count == PARTNERS {
+                self.flush(simd, place, key, sink);
+            }
+        }
     }
 
     #[inline(always)]
@@ -248,13 +270,13 @@ impl Place<'_> {
         span: Range<usize>,
         whole: bool,
     ) -> Batch<'b> {
-        let (View { window, rows, flat, .. }, direction, Range { start: first, end: last }) =
+        let (view @ View { window, flat, .. }, direction, Range { start: first, end: last }) =
             (&self.view, self.direction, span);
         Batch {
             direction,
             window,
             tree: self.tree,
-            rows,
+            view,
             start: self.leaf * LEAF,
             places,
             samples,
@@ -266,6 +288,17 @@ impl Place<'_> {
     }
 }
 
+/// One first segment goes with about two last ones, which their parity tells apart.
+#[inline(always)]
+fn bucket_key(first: usize, last: usize, whole: bool) -> usize {
+    4 * first + 2 * (last & 1) + usize::from(whole)
+}
+
+#[inline(always)]
+fn entry(last: usize, sample: u32) -> u64 {
+    (last as u64) << 32 | u64::from(sample)
+}
+
 #[inline(always)]
 fn numbered(leaf: usize) -> [u32; LEAF] {
     std::array::from_fn(|row| (leaf * LEAF + row) as u32)
@@ -275,7 +308,7 @@ fn numbered(leaf: usize) -> [u32; LEAF] {
 #[inline(always)]
 fn cells_of<S: Lanes>(verdict: &Verdict<S>, cells_per_squared: f64) -> [Vector<S>; 2] {
     let scale = verdict.nearest.like(cells_per_squared);
-    let low = verdict.nearest.mul_add(scale, scale.like(-0.51)).max(scale.like(0.0));
-    let high = verdict.farthest.mul_add(scale, scale.like(0.51)).min(scale.like(CELLS as f64 - 1.0));
+    let low = verdict.nearest.mul_add(scale, scale.like(-HALF_A_CELL)).max(scale.like(0.0));
+    let high = verdict.farthest.mul_add(scale, scale.like(HALF_A_CELL)).min(scale.like(CELLS as f64 - 1.0));
     [low + scale.like(ROUNDER), high + scale.like(ROUNDER)]
 }

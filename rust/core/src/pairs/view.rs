@@ -1,11 +1,14 @@
+//! A leaf in the frame of a direction.
+
 use super::Window;
 use super::batch::Rows;
+use super::screen::squared_span;
 use super::window::Section;
 use crate::geometry::{Bounds, LEAF, Point, Tree};
 use crate::simd::{Lanes, Vector};
 
 /// A leaf seen through one window: its samples and its box in the window's frame.
-pub(super) struct View<'a> {
+pub(crate) struct View<'a> {
     pub window: &'a Window,
     pub rows: Rows,
     pub centre: Point,
@@ -31,8 +34,19 @@ impl<'a> View<'a> {
     }
 
     #[inline(always)]
-    fn row(&self, row: usize) -> Point {
+    pub fn row(&self, row: usize) -> Point {
         [self.rows.0[0][row], self.rows.0[1][row], self.rows.0[2][row]]
+    }
+
+    /// Bounds on the squared distances to the leaf's samples, for points at `offset` from its centre.
+    #[inline(always)]
+    pub fn squared_distance_bounds<S: Lanes>(&self, offset: [Vector<S>; 3], flat: bool) -> (Vector<S>, Vector<S>) {
+        let (mut nearest, mut farthest) = squared_span(offset[0], offset[0].like(self.half[0]));
+        for axis in 1..if flat { 2 } else { 3 } {
+            let (low, high) = squared_span(offset[axis], nearest.like(self.half[axis]));
+            (nearest, farthest) = (nearest + low, farthest + high);
+        }
+        (nearest, farthest)
     }
 
     /// The points at `at`, in the frame.

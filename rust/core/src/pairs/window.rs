@@ -1,7 +1,16 @@
+//! A direction as tests on squared offsets, with the slack that settles ties.
+
 use super::single_precision::{ROUNDING, SinglePrecision, widened};
 use super::{Convention, Direction, Segments, Tolerance};
 use crate::geometry::{Axes, principal_axes, sin_cos};
-use crate::simd::{Lanes, Mask, Vector};
+use crate::simd::{Lanes, Mask, ROOT_ERROR, Vector};
+
+/// What rotating a separation and squaring it may change, as a share of the reach, with a wide margin.
+const ROUNDING_OF_LENGTHS: f64 = 1e-13;
+/// A tie with an angle passes by a margin that grows with distance, to about this many slacks at the reach.
+const SLACKS_AT_REACH: f64 = 30.0;
+/// That margin stops growing as a tolerance nears 90 degrees, or it would take in pairs that are no ties.
+const STEEPEST_TANGENT: f64 = 10.0;
 
 /// An angle tolerance and a bandwidth as one test on squares: `off^2 <= min(slope * along^2 + offset, limit)`.
 #[derive(Debug, Clone, Copy)]
@@ -9,6 +18,8 @@ pub(crate) struct Wedge {
     slope: f64,
     offset: f64,
     limit: f64,
+    /// How far outside the angle a pair within reach can be, and still pass.
+    leeway: f64,
 }
 
 type Offsets<S> = (Vector<S>, Vector<S>);
@@ -17,13 +28,23 @@ impl Wedge {
     fn new(degrees: f64, bandwidth: f64, slack: f64, reach: f64) -> Self {
         let limit = (bandwidth + slack).powi(2);
         if degrees >= 90.0 {
-            return Self { slope: 0.0, offset: f64::INFINITY, limit };
+            return Self { slope: 0.0, offset: f64::INFINITY, limit, leeway: 0.0 };
         }
         // (a + slack)^2 <= a^2 (1 + share) + slack^2 (1 + 1 / share), so ties pass at any distance.
         let tangent = degrees.to_radians().tan();
-        let share = 30.0 * slack / reach;
-        let offset = (slack * (1.0 + tangent.min(10.0))).powi(2) * (1.0 + 1.0 / share);
-        Self { slope: tangent * tangent * (1.0 + share), offset, limit }
+        let share = SLACKS_AT_REACH * slack / reach;
+        let offset = (slack * (1.0 + tangent.min(STEEPEST_TANGENT))).powi(2) * (1.0 + 1.0 / share);
+        Self { slope: tangent * tangent * (1.0 + share), offset, limit, leeway: share * reach + offset.sqrt() }
+    }
+
+    /// The squared distance along the wedge from which the bandwidth is narrower than the angle.
+    fn squared_length_of_tip(&self) -> f64 {
+        if self.offset.is_infinite() { 0.0 } else { self.limit / self.slope }
+    }
+
+    #[inline(always)]
+    pub fn within_bandwidth<S: Lanes>(&self, squared_off: Vector<S>) -> Mask<S> {
+        squared_off.le(squared_off.like(self.limit))
     }
 
     fn is_open(&self) -> bool {
@@ -63,6 +84,25 @@ pub(crate) enum Sense {
     Records,
 }
 
+/// Which way one pair runs along a direction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Side {
+    Back,
+    /// Square across it, or of no length.
+    Either,
+    /// From the leaf to the partner.
+    Onward,
+}
+
+impl Side {
+    /// In the order of their onward shares.
+    pub const ALL: [Self; 3] = [Self::Back, Self::Either, Self::Onward];
+
+    pub fn onward_share(self) -> f64 {
+        0.5 * f64::from(self as u8)
+    }
+}
+
 /// A direction prepared for the search, in a frame of along, across and up.
 pub(crate) struct Window {
     pub frame: Axes,
@@ -87,8 +127,8 @@ impl Window {
     pub fn new(direction: &Direction, convention: Convention, magnitude: f64) -> Self {
         let lags = &direction.lags;
         let reach = lags.reach();
-        let slack = 2.0 * f64::EPSILON * magnitude + 1e-13 * reach;
-        let wedge = |degrees, bandwidth| Wedge::new(degrees, bandwidth, slack + 2e-12 * reach, reach);
+        let slack = 2.0 * f64::EPSILON * magnitude + ROUNDING_OF_LENGTHS * reach;
+        let wedge = |degrees, bandwidth| Wedge::new(degrees, bandwidth, slack + ROOT_ERROR * reach, reach);
         let (mut frame, tolerances, bandwidths, dip, senseless) = match direction.tolerance {
             Tolerance::Box { azimuth, horizontal_bandwidth, dip, vertical_bandwidth } => {
                 let (frame, sine_cosine) = match direction.tilt {
@@ -136,8 +176,42 @@ impl Window {
         Self { frame, outer, inner, judge, section, dip, sense, segments, slack, self_pairs }
     }
 
+    /// Whether, in a level direction, the pairs that are at least so far apart need only the tests of the bandwidths.
+    pub fn is_band_beyond(&self, squared_distance: f64) -> bool {
+        let [plan, section] = &self.outer;
+        let tips = plan.squared_length_of_tip().max(section.squared_length_of_tip());
+        squared_distance > tips + plan.limit + section.limit
+    }
+
     pub fn is_senseless(&self) -> bool {
         self.sense == Sense::Both
+    }
+
+    /// The test in plan of a level direction, for one separation.
+    pub fn side_in_plan(&self, east: f64, north: f64) -> Option<Side> {
+        let [along, across] = [0, 1].map(|axis| self.frame[axis][0] * east + self.frame[axis][1] * north);
+        let [squared_along, squared_across] =
+            [along, across].map(|offset| Vector::splat(pulp::Scalar::new(), offset * offset));
+        let side = if along.abs() <= self.slack {
+            Side::Either
+        } else if along < 0.0 {
+            Side::Back
+        } else {
+            Side::Onward
+        };
+        (self.outer[0].holds((squared_along, squared_across)).bits() != 0).then_some(side)
+    }
+
+    /// How far beyond the edge of its azimuth tolerance the slack can take in a pair.
+    pub fn leeway_in_plan(&self) -> f64 {
+        self.outer[0].leeway + self.slack
+    }
+
+    /// Coincident samples are at distance zero, whatever rounding made of it.
+    pub fn settle_coincident(&self, [pairs, distance, ..]: &mut [f64; 7]) {
+        if *distance <= *pairs * self.slack {
+            *distance = 0.0;
+        }
     }
 
     /// The components of a separation along and off the dip, with its plan length signed like `along`.
