@@ -4,7 +4,7 @@ LOWEST := out/lowest
 PYTEST := pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 RUST := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -path '*/src/*' -name '*.rs')
 
-.PHONY: build demo test test-lowest lint bench docs pictures dist
+.PHONY: build demo test test-lowest test-aarch64 lint bench docs pictures dist
 
 # pip compiles what it installs, but not a checkout, which would then start slowly where Python may not write its cache.
 build: .venv/built
@@ -23,6 +23,9 @@ test-lowest: .venv/ready
 	$(BIN)/python tests/lowest.py > $(LOWEST)/versions.txt
 	$(BIN)/pip --python $(LOWEST) install --quiet --requirement $(LOWEST)/versions.txt --group test $(LOWEST)/*.whl
 	$(LOWEST)/bin/$(PYTEST)
+
+test-aarch64:
+	tests/aarch64.sh
 
 lint: build .venv/lint
 	$(BIN)/ruff check

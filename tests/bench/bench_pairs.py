@@ -1,11 +1,8 @@
 """The pair search beside the fastest peer, at each SIMD level, and on one thread against two."""
 
-import os
-from unittest import mock
-
 import boitata
 import numpy as np
-from harness import AXES, pair_rate, timed, verdict, workload
+from harness import AXES, on_simd, pair_rate, timed, verdict, workload
 
 import vario
 from vario import _core
@@ -26,12 +23,14 @@ def main():
         coords, values, options = workload(name)
         peer, levels = peer_seconds(coords, values, options), {}
         for level in _core.simd_levels():
-            with mock.patch.dict(os.environ, VARIO_SIMD=level):
+            with on_simd(level):
                 levels[level] = pair_rate(coords, values, options, 5)[0]
         print(
             f"{name}: boitata {peer:.2f} s;", ", ".join(f"{k} {s:.3f} s ({peer / s:.0f}x)" for k, s in levels.items())
         )
         verdict("  times faster than boitata", peer / min(levels.values()), least=100)
+        if name == "drillholes" and "avx2" in levels:
+            verdict("  the same on AVX2", peer / levels["avx2"], least=100)
         turns = [[pair_rate(coords, values, options | {"threads": n}, 1)[0] for n in (1, 2)] for _ in range(25)]
         # Each ratio is of two runs in a row, so that the machine's drift cancels.
         verdict("  two threads against one", np.median([one / two for one, two in turns]), least=1.8)

@@ -1,10 +1,12 @@
 """Timing, memory and the workloads that the benchmarks share."""
 
 import multiprocessing
+import os
 import re
 import time
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -24,6 +26,11 @@ def timed(call, repeats=3):
         result = call()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def on_simd(level):
+    """A context in which the pair search runs on one instruction set."""
+    return mock.patch.dict(os.environ, VARIO_SIMD=level)
 
 
 def verdict(name, value, most=None, least=None, unit=""):

@@ -135,3 +135,14 @@ def test_a_config_with_edges_and_dowd_is_stored_and_repeats(samples, tmp_path):
     (stored,) = vario.load_curves(tmp_path / "first/experimental.csv")
     assert stored.measure == "dowd"
     np.testing.assert_allclose(stored.value, vario.experimental(*samples, edges=EDGES, measure="dowd")[0].value)
+
+
+@pytest.mark.parametrize("lags", [{"edges": [13, 15, 22]}, {"lag": 10, "lags": 3, "lag_tolerance": 2}])
+def test_a_cloud_of_all_lags_has_no_pair_that_lies_between_them(lags):
+    rng = np.random.default_rng(0)
+    coords, values = rng.uniform(0, 60, (200, 2)), rng.normal(size=200)
+    direction = vario.Direction.omnidirectional(**lags)
+    (curve,) = vario.experimental(coords, values, directions=[direction])
+    cloud = vario.cloud(coords, values, direction=direction, limit=10**6)
+    assert len(cloud.distance) == curve.pairs.sum() > 1000
+    assert cloud.distance.sum() == pytest.approx(np.nansum(curve.pairs * curve.distance))
