@@ -18,7 +18,8 @@ CONFIGS = Path(__file__).resolve().parents[2] / "configs"
 # cross-validation, which follow in the background.
 STOPWATCH = """(waitForAll) => {
   const isBusy = () => "busy" in document.body.dataset || (waitForAll && document.querySelector("[aria-busy]"));
-  window.lap = new Promise((resolve) => {
+  window.lap = new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error("no answer within a minute")), 60_000);
     let [input, started] = [0, false];
     const kinds = ["pointermove", "pointerup", "keydown"];
     const note = (event) => { if (!started) input = event.timeStamp; };

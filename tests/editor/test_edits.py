@@ -149,6 +149,20 @@ def test_only_what_the_user_fixed_starts_locked_and_a_new_structure_can_be_seen(
     assert [structure["ranges"][0] < reach for structure in page.draft["structures"]] == [True, False]
 
 
+def test_a_handle_on_an_oblique_line_puts_the_sill_where_it_is_dragged(tmp_path):
+    page = Page(holes_config(tmp_path, '[[model.structure]]\ntype = "spherical"\n'))
+    page.drafts[page.key]["structures"][0] |= {"angles": [70.0, -25.0, 10.0], "ranges": [300.0, 150.0, 40.0]}
+    for at in range(4):
+        panel = page.edit()["panels"][at]
+        wanted = round(0.8 * panel["ranges"][0])
+        view = page.edit("stretch", structure=0, line=panel["line"], value=wanted)
+        (tmp_path / "model.json").write_text(view["model_json"])
+        model = vario.load_model(tmp_path / "model.json")
+        halfway = model.nugget.item() + 0.6875 * model.structures[0].contribution.item()
+        assert model.gamma([np.array(panel["line"]) * wanted / 2]) == pytest.approx(halfway, rel=1e-3)
+        assert view["panels"][at]["ranges"] == [pytest.approx(wanted, rel=1e-3)]
+
+
 def test_single_entries_of_an_lmc_can_be_locked(tmp_path):
     page = Page(map_config(tmp_path, 'variables = ["a", "b"]', "[model]\nstructures = 1\n"))
     page.entry = (0, 1)

@@ -10,7 +10,7 @@ from pydantic import Field
 from vario.base.errors import InputError
 from vario.base.text import listed
 from vario.editor.draft import Axis, Draft, DraftStructure, Entry, Record, as_matrix
-from vario.editor.orientation import Angles, Plane, turned_alike
+from vario.editor.orientation import Angles, Plane, rates_along, turned_alike
 from vario.editor.searches import SearchSetting, changed_search
 from vario.editor.sills import Sills
 from vario.fitting.options import MAX_STRUCTURES
@@ -18,6 +18,8 @@ from vario.model import ANGLES, AXES, StructureType
 
 Number = Annotated[int, Field(ge=0)]
 _USUAL_EXPONENTS = {"power": 1.0, "stable": 1.5, "matern": 1.5}
+_MOST_STRETCH = 20.0
+"""Along an oblique line the other ranges set a limit, which only an infinite range would reach."""
 _TIED = "The model is isotropic, so its ranges move together. Untick Isotropic to set them apart."
 _SAME_ANGLE = 0.011
 """Degrees; angles are rounded to 0.01."""
@@ -80,6 +82,27 @@ class SetValue(Record):
             raise InputError("A structure needs a finite range along one axis at least.")
         tied = draft.isotropic and axis > 0 and structure.type != "hole_effect"
         return draft.with_structure(number, ranges=tuple(ranges)), _TIED if tied else ""
+
+
+class Stretch(Record):
+    """Sets a structure's range along a line that is none of its axes, by changing the range that counts most there."""
+
+    kind: Literal["stretch"]
+    structure: Number
+    line: tuple[float, float, float]
+    value: Annotated[float, Field(gt=0)]
+
+    def apply(self, draft: Draft, setting: Setting) -> tuple[Draft, str]:
+        structure = draft.structures[self.structure]
+        rates = rates_along(self.line, structure.angles or draft.angles, structure.ranges)
+        axis = int(rates.argmax())
+        if (old := structure.ranges[axis]) is None:
+            return draft, "This structure has no range in that direction."
+        needed = self.value**-2 - (rates @ rates - rates[axis] ** 2)
+        length = old * rates[axis] / math.sqrt(max(needed, (rates[axis] / _MOST_STRETCH) ** 2))
+        value = float(f"{self.value if draft.isotropic else length:.4g}")
+        edit = {"kind": "set", "parameter": AXES[axis], "structure": self.structure, "value": value, "dragged": True}
+        return SetValue.model_validate(edit).apply(draft, setting)
 
 
 class Turn(Record):
@@ -208,7 +231,7 @@ class SetSearch(Record):
 
 
 Edit = Annotated[
-    SetValue | Turn | Lock | Isotropy | Add | Remove | Retype | Align | SetSearch, Field(discriminator="kind")
+    SetValue | Stretch | Turn | Lock | Isotropy | Add | Remove | Retype | Align | SetSearch, Field(discriminator="kind")
 ]
 
 

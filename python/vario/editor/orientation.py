@@ -1,6 +1,7 @@
 """An orientation as geologists find it: the strike and dip of a plane, then the pitch of the major axis in it."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -55,6 +56,11 @@ def rounded_angles(axes: Floats) -> Angles:
     # Rounding noise beside a vertical or northward axis would otherwise choose its azimuth.
     azimuth, dip, tilt = (round(angle, _DECIMALS) + 0.0 for angle in angles_of(np.round(axes, 12) + 0.0))
     return azimuth, dip, tilt
+
+
+def rates_along(line: Sequence[float] | Floats, angles: Angles, ranges: Sequence[float | None]) -> Floats:
+    """The share of each range that a unit step along a line covers. The range along it is 1 over their norm."""
+    return np.asarray(np.abs(np.round(principal_axes(angles) @ line, 12)) / [length or math.inf for length in ranges])
 
 
 def turned_alike(own: Angles, before: Angles, after: Angles) -> Angles:

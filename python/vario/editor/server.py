@@ -3,6 +3,7 @@
 import asyncio
 import os
 import socket
+import sys
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -31,6 +32,8 @@ PAGE = Path(__file__).with_name("page")
 # Not from `mimetypes`: some Windows registries call a script plain text, which a browser will not run.
 _MEDIA = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _SECONDS_TO_CLOSE = 3
+_SECONDS_A_TURN = 0.0005
+"""Of each thread at the interpreter. At Python's usual 0.005, background work holds up a redraw several times over."""
 
 
 def listening(port: int) -> socket.socket:
@@ -48,6 +51,7 @@ def serve(session: Session, listener: socket.socket, threads: int | None, announ
     guard = Guard(application(session, lanes, threads), listener.getsockname()[1])
     # A reply is sent in two pieces, and the second must not wait for the first to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    sys.setswitchinterval(_SECONDS_A_TURN)
 
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:

@@ -9,6 +9,7 @@ from vario.base.arrays import Floats
 from vario.base.text import brief
 from vario.editor.draft import Axis, Draft, Entry, finite
 from vario.editor.evidence import Evidence
+from vario.editor.orientation import rates_along
 from vario.engine.geometry import principal_axes
 from vario.fitting.points import Weighted
 from vario.model import AXES, Model, Structure, model_json
@@ -43,6 +44,9 @@ class Panel:
     title: str
     bearing: str
     reach: float
+    line: list[float]
+    ranges: list[float | None]
+    """Of each structure, along the line."""
     points: list[Point]
     distances: list[float]
     model: list[float]
@@ -109,7 +113,10 @@ def _panel(axis: Axis, shown: Weighted | None, draft: Draft, model: Model, entry
     own, automatic = (one.gamma(np.outer(distances, line), tail=tail, head=head) for one in (model, evidence.automatic))
     marks = _points(shown, model) if shown else []
     title, bearing = _heading(axis, line, len(draft.searches), evidence.samples.has_chords)
-    return Panel(axis, title, bearing, reach, marks, distances.tolist(), own.tolist(), automatic.tolist())
+    rates = [float(np.linalg.norm(rates_along(line, s.angles, s.ranges))) for s in model.structures]
+    ranges = [1 / rate if rate else None for rate in rates]
+    lines = (distances.tolist(), own.tolist(), automatic.tolist())
+    return Panel(axis, title, bearing, reach, line.tolist(), ranges, marks, *lines)
 
 
 def _points(shown: Weighted, model: Model) -> list[Point]:
@@ -129,7 +136,7 @@ def _heading(axis: Axis, line: Floats, panels: int, on_globe: bool) -> tuple[str
     title = "Along the line" if panels == 1 else "“Vertical”" if axis == "vertical" and plunge < 45 else axis.title()
     if plunge < _LEVEL:
         return title, f"azimuth {_compass(azimuth)}"
-    return title, "" if plunge > 90 - _LEVEL else f"plunge {_degrees(plunge)} to {_compass(azimuth)}"
+    return title, "" if round(plunge) == 90 else f"plunge {_degrees(plunge)} to {_compass(azimuth)}"
 
 
 def _ellipsoid(structure: Structure) -> Ellipsoid:

@@ -1,5 +1,6 @@
 // Everything that changes the work, one step at a time, with its history.
 
+import { byId } from "./dom.js";
 import { notify, warnOfRefit } from "./notices.js";
 import { ask, cancel, Lost, Refused, Replaced } from "./server.js";
 import { announce, draftOf, state, subject } from "./state.js";
@@ -11,7 +12,7 @@ import { announce, draftOf, state, subject } from "./state.js";
 /** @typedef {{run: () => Promise<unknown>, gesture?: Gesture, tell?: (message: string) => void}} Step */
 /** @typedef {{work: Work, key: Key, entry: number[]}} Moment */
 
-/** Milliseconds that a redraw may take before the next move of the same drag cancels it. */
+/** Milliseconds that a redraw may take before a bar shows it, and the next move of the same drag cancels it. */
 const PATIENCE = 400;
 
 /** @type {Moment[]} */
@@ -37,8 +38,11 @@ export async function enqueue(step) {
   document.body.dataset.busy = "";
   while ((running = waiting.shift())) {
     started = performance.now();
+    const timer = setTimeout(() => byId("progress").classList.add("running"), PATIENCE);
     await attempt(running);
+    clearTimeout(timer);
   }
+  byId("progress").classList.toggle("running", false);
   delete document.body.dataset.busy;
 }
 

@@ -8,7 +8,6 @@ import { announce, isLocked, shown, state, touch } from "./state.js";
 
 /** @typedef {import("./scales.js").Scales} Scales */
 
-const AXES = ["major", "minor", "vertical"];
 /** Pixels before a drag starts, and before it takes up its other direction: a hand never moves quite straight. */
 const [SLACK, STRAY] = [3, 12];
 /** A range beyond the plot shrinks to meet the pointer over so many pixels, rather than at a jump. */
@@ -41,8 +40,11 @@ export class Handles {
   /** The range that a term's handle sets on this plot, or null if it only moves up and down. @param {number} term */
   range(term) {
     const structure = state.view.draft.structures[term - 1];
-    const along = structure && !structure.angles && structure.type !== "power";
-    return along ? (structure.ranges[AXES.indexOf(this.axis)] ?? null) : null;
+    return structure && structure.type !== "power" ? this.panel().ranges[term - 1] : null;
+  }
+
+  panel() {
+    return /** @type {import("./types.js").Panel} */ (state.view.panels.find(({ axis }) => axis === this.axis));
   }
 
   ranges() {
@@ -51,13 +53,15 @@ export class Handles {
 
   /** @param {number} term @param {number} value */
   rangeEdit(term, value) {
+    const oblique = this.axis === "down_hole" || state.view.draft.structures[term - 1].angles;
+    if (oblique) return { kind: "stretch", structure: term - 1, line: this.panel().line, value: rounded(value) };
     return { kind: "set", parameter: this.axis, structure: term - 1, value: rounded(value), dragged: true };
   }
 
   /** @param {Scales} scales @param {string} title */
   draw(scales, title) {
     this.scales = scales;
-    const heights = terms().slice(0, this.axis === "down_hole" ? 1 : undefined);
+    const heights = terms();
     // Handles outlive a redraw, so that they keep the pointer and the focus.
     while (this.layer.children.length > heights.length) this.layer.lastChild?.remove();
     while (this.layer.children.length < heights.length) this.layer.append(this.make(this.layer.children.length));

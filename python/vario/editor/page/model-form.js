@@ -90,7 +90,7 @@ function structureBlock(own, structure) {
     fields.push(column("Exponent", lockable("exponent", structure, message, () => current().exponent)));
   }
   const align = html("button", { class: "link", onclick: () => change([{ kind: "align", structure }]) }, "Use the common axes");
-  const ownAngles = () => `Its own angles are ${current().angles?.map((angle) => brief(angle, 3)).join(", ")}. `;
+  const ownAngles = () => `Its own angles are ${current().angles?.map((angle) => brief(Number(angle.toFixed(1)))).join(", ")}. `;
 
   const head = [badge(String(number)), type, remove, shareOfSill(contribution)];
   return html(

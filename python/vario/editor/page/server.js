@@ -53,7 +53,7 @@ export const cancel = (route) => lanes.get(route)?.abort();
 /** Milliseconds that a request may run before a newer one cancels it. Cancelling at once would starve a drag. */
 const PATIENCE = 700;
 /** Milliseconds of rest before background work starts, so that redraws have the processor; and the most that it waits. */
-const [REST, LONGEST_WAIT] = [50, 500];
+const [REST, LONGEST_WAIT] = [90, 500];
 
 /** Keeps a slow result up to date in the background, and marks its element as busy meanwhile. */
 export class Follower {

@@ -61,6 +61,8 @@
  * @property {string} title
  * @property {string} bearing
  * @property {number} reach
+ * @property {Vector} line
+ * @property {(number | null)[]} ranges Of each structure, along the line.
  * @property {Point[]} points
  * @property {number[]} distances
  * @property {number[]} model
