@@ -49,7 +49,7 @@ def dragging(hand, places, shown, wait_for_all=False):
     hand.settle()
     for place in places[1:]:
         laps.append(lap(hand, lambda place=place: mouse.move(*place), wait_for_all))
-        values.add(hand.number(shown))
+        values.add(hand.page.locator(shown).evaluate("control => control.value ?? control.ariaValueNow"))
     mouse.up()
     hand.settle()
     assert len(values) == len(laps), f"a move left {shown} as it was"
@@ -58,18 +58,18 @@ def dragging(hand, places, shown, wait_for_all=False):
 
 def handle(hand, **options):
     x, y = hand.centre("#handle-major-1 circle")
-    return dragging(hand, [(x + 4 * step, y) for step in range(16)], "major-1", **options)
+    return dragging(hand, [(x + 4 * step, y) for step in range(16)], "#handle-major-1", **options)
 
 
 def lag(hand, **options):
     x, y = hand.centre("#lag-slider")
-    return dragging(hand, [(x - 24 + 4 * step, y) for step in range(12)], "lag", **options)
+    return dragging(hand, [(x - 24 + 4 * step, y) for step in range(12)], "#lag", **options)
 
 
 def axis(hand, **options):
     (x, y), start = hand.centre("#fan-strike"), hand.number("turn-strike")
     turns = np.radians(start + 4 * np.arange(16))
-    return dragging(hand, [(x + 60 * math.sin(a), y - 60 * math.cos(a)) for a in turns], "turn-strike", **options)
+    return dragging(hand, [(x + 60 * math.sin(a), y - 60 * math.cos(a)) for a in turns], "#turn-strike", **options)
 
 
 def refit(hand, repeats=5):

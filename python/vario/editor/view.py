@@ -24,7 +24,7 @@ _STEPS = np.linspace(1e-3, 1, 140) ** 2
 _LEVEL = 0.05
 """Degrees: a lesser plunge would be shown as 0."""
 _ZONAL = 10.0
-"""An infinite range is drawn so many times as long as the longest finite one."""
+"""An infinite range is drawn so many times as long as the longest finite one, or as the lags."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def view_of(draft: Draft, reason: str, model: Model, entry: Entry, evidence: Evi
         sill=finite(model.sill[entry]),
         misfit=points.judge.misfit(model) if points.judge else None,
         automatic_misfit=points.automatic_misfit,
-        ellipsoids=[_ellipsoid(structure) for structure in model.structures],
+        ellipsoids=[_ellipsoid(structure, draft.searches["major"].reach) for structure in model.structures],
         plane=f"The major and minor axes lie in a {attitude}.",
         model_json=model_json(model),
     )
@@ -139,8 +139,8 @@ def _heading(axis: Axis, line: Floats, panels: int, on_globe: bool) -> tuple[str
     return title, "" if round(plunge) == 90 else f"plunge {_degrees(plunge)} to {_compass(azimuth)}"
 
 
-def _ellipsoid(structure: Structure) -> Ellipsoid:
-    longest = _ZONAL * max(filter(math.isfinite, structure.ranges))
+def _ellipsoid(structure: Structure, reach: float) -> Ellipsoid:
+    longest = _ZONAL * max(reach, *filter(math.isfinite, structure.ranges))
     return Ellipsoid(principal_axes(structure.angles).tolist(), [min(length, longest) for length in structure.ranges])
 
 
