@@ -7,13 +7,31 @@ import numpy as np
 
 from vario.base.errors import InputError
 from vario.export.drift import is_complete
-from vario.export.geometry import Dimensions, ellipsoid, require_model, require_space, scale_factor, turns_xyz
+from vario.export.geometry import (
+    Dimensions,
+    ellipsoid,
+    require_model,
+    require_space,
+    require_types,
+    scale_factor,
+    turns_xyz,
+)
 from vario.export.python_source import heading, keywords, library
 from vario.export.request import Request, warn_of_projection, warn_of_trend
 from vario.model import Model, provenance_of
 from vario.model.ellipsoids import degrees
 
-_RENAMED = {"sine_cardinal": "SINCARD", "hole_effect": "COSINUS"}
+_NAMES = {
+    "spherical": "SPHERICAL",
+    "exponential": "EXPONENTIAL",
+    "gaussian": "GAUSSIAN",
+    "cubic": "CUBIC",
+    "hole_effect": "COSINUS",
+    "sine_cardinal": "SINCARD",
+    "power": "POWER",
+    "stable": "STABLE",
+    "matern": "MATERN",
+}
 
 
 def to_gstlearn(model: Model, *, dimensions: Dimensions = 3) -> Any:
@@ -76,6 +94,7 @@ def _drift(model: Model, dimensions: Dimensions) -> tuple[int, int] | None:
 
 def _terms(model: Model, dimensions: Dimensions) -> list[tuple[str, Any, dict[str, Any]]]:
     require_model(model)
+    require_types(model, "gstlearn", _NAMES)
     require_space(model, dimensions)
     terms: list[tuple[str, Any, dict[str, Any]]] = [("NUGGET", model.nugget.tolist(), {})]
     # It loses a power structure to rounding if that is zonal, or if any structure is added after it.
@@ -93,5 +112,5 @@ def _terms(model: Model, dimensions: Dimensions) -> list[tuple[str, Any, dict[st
             "angles": angles if dimensions == 3 else [angles[0], 0.0],
         }
         shape |= {} if structure.exponent is None else {"param": structure.exponent}
-        terms.append((_RENAMED.get(structure.type, structure.type.upper()), structure.contribution.tolist(), shape))
+        terms.append((_NAMES[structure.type], structure.contribution.tolist(), shape))
     return terms

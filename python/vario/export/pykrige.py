@@ -8,7 +8,14 @@ import numpy as np
 
 from vario.base.arrays import Floats
 from vario.export.drift import is_complete
-from vario.export.geometry import Dimensions, require_one_variable, scale_factor, shared_ellipsoid, turns_xyz
+from vario.export.geometry import (
+    Dimensions,
+    require_one_variable,
+    require_types,
+    scale_factor,
+    shared_ellipsoid,
+    turns_xyz,
+)
 from vario.export.python_source import heading
 from vario.export.request import Request, warn_of_projection, warn_of_trend
 from vario.model import Model, Structure, provenance_of
@@ -91,6 +98,7 @@ def _function_source(model: Model) -> str:
 def _arguments(model: Model, dimensions: Dimensions) -> tuple[dict[str, Any], Model]:
     """Also the isotropic model that applies once PyKrige has stretched the coordinates."""
     require_one_variable(model, "PyKrige")
+    require_types(model, "PyKrige", _FORMULAS)
     lengths, ratios, rotation = shared_ellipsoid(model, "PyKrige", dimensions)
     if dimensions == 3:
         geometry = {f"scaling_{axis}": 1 / float(ratio) for axis, ratio in zip("yz", ratios, strict=True)}
