@@ -20,7 +20,7 @@ autodoc_typehints = "none"
 autodoc_member_order = "alphabetical"
 autosummary_generate = False
 napoleon_google_docstring = False
-napoleon_use_param = False
+napoleon_use_param = napoleon_attr_annotations = False
 napoleon_custom_sections = [("Attributes", "params_style")]
 toc_object_entries_show_parents = "hide"
 html_theme = "furo"

@@ -96,7 +96,14 @@ def test_what_is_left_out_is_noticed():
 def test_the_examples_run(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "configs", tmp_path / "configs", ignore=shutil.ignore_patterns("*_results"))
     monkeypatch.chdir(tmp_path)
-    results = [doctest.testmod(import_module(name), extraglobs={"np": np, "vario": vario}) for name in MODULES]
+    at_the_prompt = {"np": np, "vario": vario} | {name: getattr(vario, name) for name in vario.__all__}
+    results = []
+    for module in MODULES:
+        for example in doctest.DocTestFinder().find(import_module(module)):
+            # A user cannot lean on what the module happens to import.
+            is_public = example.name.removeprefix(f"{module}.").partition(".")[0] in vario.__all__
+            example.globs = dict(at_the_prompt) if is_public else at_the_prompt | example.globs
+            results.append(doctest.DocTestRunner(verbose=False).run(example))
     assert sum(result.attempted for result in results) > len(vario.__all__)
     assert not any(result.failed for result in results)
 
