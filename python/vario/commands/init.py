@@ -64,12 +64,8 @@ def init(
 
     Examples
     --------
-    >>> import tempfile
-    >>> folder = Path(tempfile.mkdtemp())
-    >>> rows = [f"{n * 37 % 101},{n * 53 % 97},{n % 7 / 2}" for n in range(60)]
-    >>> _ = (folder / "soil.csv").write_text("\\n".join(["Easting,Northing,zinc", *rows]))
-    >>> init(folder / "soil.csv", folder / "soil.toml").choices[0]
-    "The coordinates are 'Easting' and 'Northing'."
+    >>> vario.init("configs/data/soil.csv", "zinc.toml").choices[0]
+    "The coordinates are 'lon' and 'lat'."
     """
     # Imported here, so that work on arrays does not wait for the config machinery.
     from vario.config.editors import SCHEMA_FILE, json_schema

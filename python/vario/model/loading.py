@@ -38,6 +38,7 @@ def load_model(path: PathLike, *, number: int | None = None) -> Model:
 
     Examples
     --------
+    >>> from pathlib import Path
     >>> from tempfile import TemporaryDirectory
     >>> with TemporaryDirectory() as folder:
     ...     _ = (path := Path(folder, "old.csv")).write_text("VREFNUM,NUGGET,ST1\\n7,0.25,0\\n8,0.5,0\\n")
