@@ -50,9 +50,9 @@ export function isLocked(parameter, structure = null) {
 /** A matrix's value for the variogram on show. @param {number[][]} matrix */
 export const shown = (matrix) => matrix[state.view.entry[0]][state.view.entry[1]];
 
-/** The structure whose ellipsoid is drawn: the last one touched, or else the one that contributes most. -1 if none. */
+/** The structure whose ellipsoid is drawn: the last one touched, or else the closed one that contributes most. -1 if none. */
 export function outlined() {
-  const sizes = state.view.draft.structures.map(({ contribution }) => Math.abs(shown(contribution)));
+  const sizes = state.view.draft.structures.map(({ contribution, ranges }) => (ranges.includes(null) ? 0 : Math.abs(shown(contribution))));
   return state.touched in sizes ? state.touched : sizes.indexOf(Math.max(...sizes));
 }
 
