@@ -5,9 +5,9 @@ use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 
 pub type Column<'py> = PyReadonlyArray1<'py, f64>;
-pub type Table<'py> = PyReadonlyArray2<'py, f64>;
+pub type Array<'py> = PyReadonlyArray2<'py, f64>;
 pub type NewColumn<'py> = Bound<'py, PyArray1<f64>>;
-pub type NewTable<'py> = Bound<'py, PyArray2<f64>>;
+pub type NewArray<'py> = Bound<'py, PyArray2<f64>>;
 
 /// An argument given as nested dicts, lists and numbers.
 pub struct Plain<T>(pub T);
@@ -21,7 +21,7 @@ impl<'py, T: DeserializeOwned> FromPyObject<'_, 'py> for Plain<T> {
 }
 
 /// The rows of an array in C order, without a copy.
-pub fn rows<'a, T: Pod>(table: &'a Table) -> PyResult<&'a [T]> {
+pub fn rows<'a, T: Pod>(table: &'a Array) -> PyResult<&'a [T]> {
     let view = table.as_array();
     let flat = view.to_slice().filter(|_| view.ncols() * size_of::<f64>() == size_of::<T>());
     flat.map(bytemuck::cast_slice).ok_or_else(|| PyValueError::new_err("an array has the wrong width or order"))
@@ -31,7 +31,7 @@ pub fn slices<'a>(columns: &'a [Column]) -> PyResult<Vec<&'a [f64]>> {
     columns.iter().map(|column| Ok(column.as_slice()?)).collect()
 }
 
-pub fn table<'py, T: Pod>(py: Python<'py>, rows: Vec<T>) -> PyResult<NewTable<'py>> {
+pub fn table<'py, T: Pod>(py: Python<'py>, rows: Vec<T>) -> PyResult<NewArray<'py>> {
     let shape = [rows.len(), size_of::<T>() / size_of::<f64>()];
     bytemuck::cast_vec::<T, f64>(rows).into_pyarray(py).reshape(shape)
 }

@@ -9,7 +9,7 @@ use vario_core::geometry::Point;
 use vario_core::local;
 use vario_core::model::Model;
 
-use crate::arrays::{Column, NewColumn, Plain, Table, rows};
+use crate::arrays::{Array, Column, NewColumn, Plain, rows};
 use crate::runner::{Runner, to_python};
 
 /// The arrays hold the points of all variograms, one after another; `counts` says how many each has.
@@ -17,7 +17,7 @@ use crate::runner::{Runner, to_python};
 pub fn fit<'py>(
     runner: Runner,
     problem: Plain<Problem>,
-    separations: Table<'py>,
+    separations: Array<'py>,
     values: Column,
     weights: Column,
     counts: Vec<usize>,

@@ -5,13 +5,13 @@ use pyo3::prelude::*;
 use vario_core::kriging::{self, Kriged, Plan, Samples};
 use vario_core::model::Model;
 
-use crate::arrays::{Column, NewTable, Plain, Table, rows, slices, table};
+use crate::arrays::{Array, Column, NewArray, Plain, rows, slices, table};
 use crate::runner::Runner;
 
 /// The attributes of `vario.engine.kriging.KrigingSamples`.
 #[derive(FromPyObject)]
 pub struct KrigingSamples<'py> {
-    points: Table<'py>,
+    points: Array<'py>,
     values: Column<'py>,
     covariates: Vec<Column<'py>>,
     groups: Option<PyReadonlyArray1<'py, i64>>,
@@ -25,7 +25,7 @@ pub fn cross_validate<'py>(
     targets: Vec<usize>,
     model: Plain<Model>,
     plan: Plain<Plan>,
-) -> PyResult<NewTable<'py>> {
+) -> PyResult<NewArray<'py>> {
     let borrowed = Samples {
         points: rows(&samples.points)?,
         values: samples.values.as_slice()?,

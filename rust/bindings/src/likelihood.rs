@@ -5,7 +5,7 @@ use vario_core::SimdLevel;
 use vario_core::likelihood::{self, Problem, Samples, Sets};
 use vario_core::model::Model;
 
-use crate::arrays::{NewTable, Plain, Table, rows, table};
+use crate::arrays::{Array, NewArray, Plain, rows, table};
 use crate::runner::{Runner, to_python};
 
 type NewSets<'py> = Bound<'py, PyArray2<u32>>;
@@ -14,14 +14,14 @@ fn sets_of<'a>(sets: &'a PyReadonlyArray2<u32>, targets: usize) -> PyResult<Sets
     Ok(Sets { rows: sets.as_slice()?, size: sets.shape()[1], targets })
 }
 
-fn samples_of<'a>(points: &'a Table, columns: &'a Table) -> PyResult<Samples<'a>> {
+fn samples_of<'a>(points: &'a Array, columns: &'a Array) -> PyResult<Samples<'a>> {
     Samples::new(rows(points)?, columns.as_slice()?).map_err(to_python)
 }
 
 #[pyfunction]
 pub fn blocks<'py>(
     runner: Runner,
-    points: Table<'py>,
+    points: Array<'py>,
     size: usize,
     targets: usize,
     most: usize,
@@ -35,7 +35,7 @@ pub fn blocks<'py>(
 #[pyfunction]
 pub fn other_neighbours<'py>(
     runner: Runner,
-    points: Table<'py>,
+    points: Array<'py>,
     targets: PyReadonlyArray1<u32>,
     size: usize,
     groups: PyReadonlyArray1<i64>,
@@ -48,8 +48,8 @@ pub fn other_neighbours<'py>(
 #[pyfunction]
 pub fn maximise_likelihood<'py>(
     runner: Runner,
-    points: Table<'py>,
-    columns: Table,
+    points: Array<'py>,
+    columns: Array,
     sets: PyReadonlyArray2<u32>,
     targets: usize,
     problems: Plain<Vec<Problem>>,
@@ -63,12 +63,12 @@ pub fn maximise_likelihood<'py>(
 #[pyfunction]
 pub fn kriging_errors<'py>(
     runner: Runner,
-    points: Table<'py>,
-    columns: Table,
+    points: Array<'py>,
+    columns: Array,
     sets: PyReadonlyArray2<u32>,
     model: Plain<Model>,
     simd: Plain<SimdLevel>,
-) -> PyResult<NewTable<'py>> {
+) -> PyResult<NewArray<'py>> {
     let (samples, sets, simd) = (samples_of(&points, &columns)?, sets_of(&sets, 1)?, simd.0);
     table(points.py(), runner.run(|control| likelihood::kriging_errors(&samples, sets, &model.0, simd, control))?)
 }

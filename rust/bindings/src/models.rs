@@ -6,7 +6,7 @@ use pythonize::pythonize;
 use vario_core::geometry::{self, Axes, Point};
 use vario_core::model::{self, Matrix, Model, Shape};
 
-use crate::arrays::{NewColumn, Plain, Table, rows};
+use crate::arrays::{Array, NewColumn, Plain, rows};
 use crate::runner::to_python;
 
 /// For each type of structure: its name, its dimensions, and its widest and usual exponents if it has one.
@@ -28,7 +28,7 @@ pub fn mend_rounding(py: Python<'_>, mut model: Plain<Model>) -> PyResult<Bound<
 }
 
 #[pyfunction]
-pub fn gamma<'py>(model: Plain<Model>, tail: usize, head: usize, lags: Table<'py>) -> PyResult<NewColumn<'py>> {
+pub fn gamma<'py>(model: Plain<Model>, tail: usize, head: usize, lags: Array<'py>) -> PyResult<NewColumn<'py>> {
     let (py, lags, gamma) = (lags.py(), rows::<Point>(&lags)?, model.0.gamma(tail, head));
     Ok(py.detach(|| lags.iter().map(|&lag| gamma(lag)).collect::<Vec<_>>()).into_pyarray(py))
 }

@@ -6,11 +6,11 @@ use vario_core::geometry;
 use vario_core::pairs::Direction;
 use vario_core::{SimdLevel, local};
 
-use crate::arrays::{Column, NewColumn, NewTable, Plain, Table, rows, slices, table};
+use crate::arrays::{Array, Column, NewArray, NewColumn, Plain, rows, slices, table};
 use crate::runner::Runner;
 
 /// Sums, and the centres of the columns.
-type Summed<'py> = PyResult<(NewTable<'py>, Vec<f64>)>;
+type Summed<'py> = PyResult<(NewArray<'py>, Vec<f64>)>;
 /// Sums by tile, and the centres of the columns.
 type Tiled<'py> = PyResult<(Bound<'py, PyArray3<f64>>, Vec<f64>)>;
 type Rows<'py> = Bound<'py, PyArray1<u32>>;
@@ -32,7 +32,7 @@ pub fn simd_levels(py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
 #[pyfunction]
 pub fn directional_sums<'py>(
     runner: Runner<'py>,
-    points: Table<'py>,
+    points: Array<'py>,
     columns: Vec<Column>,
     plan: Plain<Plan>,
     part: (usize, usize),
@@ -63,7 +63,7 @@ pub fn grid_sums<'py>(
 #[pyfunction]
 pub fn map_sums<'py>(
     runner: Runner,
-    points: Table<'py>,
+    points: Array<'py>,
     columns: Vec<Column>,
     plan: Plain<MapPlan>,
     part: (usize, usize),
@@ -75,7 +75,7 @@ pub fn map_sums<'py>(
 #[pyfunction]
 pub fn median_increments<'py>(
     runner: Runner,
-    points: Table<'py>,
+    points: Array<'py>,
     values: Column,
     plan: Plain<Plan>,
 ) -> PyResult<NewColumn<'py>> {
@@ -84,7 +84,7 @@ pub fn median_increments<'py>(
 }
 
 #[pyfunction]
-pub fn estimates<'py>(measure: Plain<Measure>, sums: Table<'py>, centres: [f64; 2]) -> PyResult<NewTable<'py>> {
+pub fn estimates<'py>(measure: Plain<Measure>, sums: Array<'py>, centres: [f64; 2]) -> PyResult<NewArray<'py>> {
     let estimates: Vec<_> = rows::<Sums>(&sums)?.iter().map(|sums| measure.0.estimate(sums, centres)).collect();
     table(sums.py(), estimates)
 }
@@ -92,7 +92,7 @@ pub fn estimates<'py>(measure: Plain<Measure>, sums: Table<'py>, centres: [f64; 
 #[pyfunction]
 pub fn cloud<'py>(
     runner: Runner,
-    points: Table<'py>,
+    points: Array<'py>,
     direction: Plain<Direction>,
     lag: Option<usize>,
     limit: usize,
@@ -106,13 +106,13 @@ pub fn cloud<'py>(
 #[pyfunction]
 pub fn local_variograms<'py>(
     runner: Runner,
-    points: Table<'py>,
+    points: Array<'py>,
     values: Column,
-    anchors: Table,
+    anchors: Array,
     bandwidth: f64,
     measure: Plain<Measure>,
     directions: Plain<Vec<Direction>>,
-) -> PyResult<NewTable<'py>> {
+) -> PyResult<NewArray<'py>> {
     let (py, points, values, anchors) = (points.py(), rows(&points)?, values.as_slice()?, rows(&anchors)?);
     let work =
         |control: &_| local::local_variograms(points, values, anchors, bandwidth, measure.0, &directions.0, control);
@@ -122,10 +122,10 @@ pub fn local_variograms<'py>(
 #[pyfunction]
 pub fn kernel_sums<'py>(
     runner: Runner,
-    points: Table<'py>,
+    points: Array<'py>,
     columns: Vec<Column>,
     classes: PyReadonlyArray1<u32>,
-    anchors: Table,
+    anchors: Array,
     bandwidth: f64,
 ) -> PyResult<NewColumn<'py>> {
     let (py, points, columns, classes, anchors) =
@@ -138,8 +138,8 @@ pub fn kernel_sums<'py>(
 #[pyfunction]
 pub fn neighbourhoods(
     runner: Runner,
-    points: Table,
-    targets: Table,
+    points: Array,
+    targets: Array,
     count: usize,
     reach: f64,
     groups: Option<(Vec<i64>, Vec<i64>)>,
