@@ -9,6 +9,7 @@ mod anisotropy;
 mod blocks;
 mod correlation;
 mod covariance;
+mod draws;
 mod errors;
 mod evaluation;
 mod gradient;

@@ -104,7 +104,7 @@ impl Posterior<'_> {
         deviates.into()
     }
 
-    fn jacobian(&self, x: &DVector<f64>, function: impl Fn(&[f64]) -> DVector<f64>) -> DMatrix<f64> {
+    pub fn jacobian(&self, x: &DVector<f64>, function: impl Fn(&[f64]) -> DVector<f64>) -> DMatrix<f64> {
         let mut jacobian = DMatrix::zeros(function(x.as_slice()).len(), x.len());
         for (at, limit) in self.parameters.limits.iter().enumerate() {
             let [mut below, mut above] = [x.clone(), x.clone()];

@@ -1,9 +1,6 @@
 //! Fisher scoring within limits, and what the curvature at the top says: the evidence, and plausible other models.
 
-use std::f64::consts::TAU;
-
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
-use rand::RngExt;
 use rayon::prelude::*;
 
 use super::evaluation::{Evaluation, Likelihood};
@@ -11,7 +8,6 @@ use super::parameters::Parameters;
 use super::posterior::{Local, Posterior};
 use super::{Problem, Samples, Sets, Solution};
 use crate::error::invalid;
-use crate::fit::generator;
 use crate::{Control, Result, SimdLevel};
 
 const MOST_PASSES: usize = 80;
@@ -218,25 +214,14 @@ impl Posterior<'_> {
     }
 
     fn solution(&self, local: Local, passes: usize, converged: bool) -> Option<Solution> {
-        let (problem, count) = (self.problem, local.x.len());
         let (evidence, posterior) = self.laplace(&local)?;
-        let mut random = generator(problem.seed, 0);
-        let mut normal = || (-2.0 * (1.0 - random.random::<f64>()).ln()).sqrt() * (TAU * random.random::<f64>()).cos();
-        let (mut draws, mut departure) = (Vec::new(), DVector::zeros(count));
-        for number in 0..problem.draws {
-            // Opposite pairs keep the draws centred.
-            departure = match number % 2 {
-                0 => posterior.l().tr_solve_lower_triangular(&DVector::from_fn(count, |_, _| normal()))?,
-                _ => -departure,
-            };
-            draws.push(self.parameters.model(self.parameters.admit(&local.x + &departure).as_slice()));
-        }
+        let draws = self.draws(&local.x, &posterior)?;
         Some(Solution {
             model: self.parameters.model(local.x.as_slice()),
             coefficients: local.evaluation.coefficients.as_slice().to_vec(),
             log_likelihood: local.evaluation.plain,
             evidence,
-            parameters: count - usize::from(self.tied()),
+            parameters: local.x.len() - usize::from(self.tied()),
             dispersion: if local.evaluation.dispersion.is_finite() { local.evaluation.dispersion } else { 1.0 },
             passes,
             converged,
