@@ -34,6 +34,7 @@ lint: build .venv/lint
 	$(BIN)/lint-imports --no-cache
 	cargo fmt --all --check
 	PYO3_PYTHON=$(CURDIR)/$(BIN)/python cargo clippy --workspace --all-targets -- -D warnings
+	RUSTDOCFLAGS='-D warnings' cargo doc --no-deps --quiet
 
 bench: build .venv/bench
 	$(BIN)/python tests/bench/run.py $(ONLY)
@@ -43,8 +44,9 @@ docs: build .venv/docs
 	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet --doctree-dir out/doctrees docs out/site
 	@echo "Open out/site/index.html"
 
-pictures: build
+pictures: build .venv/test
 	$(BIN)/python tests/docs/figures.py
+	$(BIN)/python tests/docs/editor_picture.py
 
 dist: .venv/ready
 	$(BIN)/maturin build --release --sdist --out dist

@@ -65,7 +65,7 @@ def grid_sums(
     runner: _Runner,
     shape: Sequence[int],
     columns: Sequence[_Floats],
-    variograms: Sequence[pairs.Variogram],
+    variogram: pairs.Variogram,
     offsets: Sequence[Sequence[int]],
 ) -> _Summed: ...
 def map_sums(

@@ -49,7 +49,7 @@ def projected_twin(glance: Glance, degrees: Plan, free: Sequence[int]) -> Plan |
         places = np.column_stack([glance.column(at) for at in (degrees.x, degrees.y, first, second)])
         places = places[np.isfinite(places).all(axis=1)]
         if 2 * len(places) > glance.rows and np.ptp(places[:, 2:], axis=0).min() > 50 * np.ptp(places[:, 1]) > 0:
-            along_east, along_north = np.corrcoef(places.T)[:2, 2:]
+            along_east, along_north = np.asarray(np.corrcoef(places.T))[:2, 2:]
             x, y = (0, 1) if along_east[0] > along_east[1] else (1, 0)
             if min(along_east[x], along_north[y]) > 0.95 > abs(along_east[y]):
                 return Plan(0, (first, second)[x], (first, second)[y])

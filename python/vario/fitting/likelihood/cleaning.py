@@ -36,7 +36,8 @@ def cleaned(
         require_variation(pool, complete.variable)
         return Freedom(pool, options, structures, trend_orders(trend, pool, complete.variable), complete.variable)
 
-    notes, warnings = [], []
+    notes: list[str] = []
+    warnings: list[str] = []
     pool = pooled(complete.samples, complete.holes, seed_of(options))
     if len(pool) < len(complete.samples):
         require_variation(pool, complete.variable)

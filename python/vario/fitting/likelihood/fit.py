@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Literal, Unpack
+from typing import Literal, Unpack, cast
 
 import numpy as np
 
@@ -78,7 +78,7 @@ def fit_samples(
     >>> found.type, round(found.angles[0], -1), round(found.ranges[0] / found.ranges[1])
     ('exponential', 60.0, 4)
     """
-    given: FitOptions = {**options}
+    given = cast("FitOptions", options)  # whose other keys are all optional
     check_options(given, keep_blunders)
     complete = complete_samples(coords, values, holes, covariates)
     with running(options.get("threads")):
