@@ -40,6 +40,8 @@ def test_beds_that_run_through_the_survey_get_a_zonal_structure():
     survey, found = fitted(lambda random: drilled(random, truth, holes=30))
     assert found.model.structures[-1].ranges == pytest.approx((np.inf, np.inf, 12), rel=0.3)
     assert survey.judge(found.model)[0] < 10
+    assert "round in plan" in found.candidates[0].description
+    assert "azimuth" not in {interval.name for interval in found.intervals}
 
 
 def test_a_field_of_waves_gets_a_sine_cardinal():

@@ -133,6 +133,8 @@ class Freedom:
             options["angles"] = "independent"
         structures = self.structures or [StructureOptions()] * len(kind.types)
         if kind.layered:
+            if kind.anisotropy == "vertical":
+                options["azimuth"] = 0.0  # the zonal structure is round too, though no ratio says so
             structures = [StructureOptions(minor_ratio=options.pop("minor_ratio", None))] * (len(kind.types) - 1)
             structures.append(StructureOptions(ranges=[math.inf, math.inf, None]))
         return sample_constraints(
