@@ -7,6 +7,9 @@ from harness import AXES, on_simd, pair_rate, timed, verdict, workload
 import vario
 from vario import _core
 
+TIMES_FASTER = {"dense": 25, "short": 100, "drillholes": 100}
+"""Half of the dense workload's pairs count, so its time is that of the arithmetic, and not of the search."""
+
 
 def peer_seconds(coords, values, options):
     lag, reach = options["lag"], options["lag"] * (options["lags"] + 0.5)
@@ -28,7 +31,7 @@ def main():
         print(
             f"{name}: boitata {peer:.2f} s;", ", ".join(f"{k} {s:.3f} s ({peer / s:.0f}x)" for k, s in levels.items())
         )
-        verdict("  times faster than boitata", peer / min(levels.values()), least=100)
+        verdict("  times faster than boitata", peer / min(levels.values()), least=TIMES_FASTER[name])
         if name == "drillholes" and "avx2" in levels:
             verdict("  the same on AVX2", peer / levels["avx2"], least=100)
         turns = [[pair_rate(coords, values, options | {"threads": n}, 1)[0] for n in (1, 2)] for _ in range(25)]

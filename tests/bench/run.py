@@ -9,7 +9,19 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-PARTS = ("pairs", "peers", "scale", "measures", "rasters", "fits", "automatic", "likelihood", "local", "editor")
+PARTS = (
+    "pairs",
+    "peers",
+    "start",
+    "scale",
+    "measures",
+    "rasters",
+    "fits",
+    "automatic",
+    "likelihood",
+    "local",
+    "editor",
+)
 
 if __name__ == "__main__":
     from harness import MISSED

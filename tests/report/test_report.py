@@ -129,5 +129,5 @@ def test_in_a_browser(results, tmp_path):
 def test_a_page_leads_with_the_model_and_has_figures_with_their_tables(results):
     text = Page(results / "a/report.html").text
     parts = ["The nugget is", "these points check it", "The model against the points", "practical ranges"]
-    parts += ["mean squared z", "True values against", "Samples of s.csv", "Where the samples are"]
+    parts += ["The rms error should be", "True values against", "Samples of s.csv", "Where the samples are"]
     assert sorted(parts, key=text.index) == parts

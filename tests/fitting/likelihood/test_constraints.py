@@ -111,6 +111,14 @@ def test_limits_that_the_truth_keeps_cost_nothing(block):
         assert limited.candidates[0].log_likelihood > free.candidates[0].log_likelihood - 1, limits
 
 
+def test_a_search_along_an_angle_that_changes_nothing_survives_any_rounding(block):
+    coords, values = block
+    for seed in range(12):
+        rounded = values * (1 + 1e-15 * np.random.default_rng(seed).normal(size=len(values)))
+        found = vario.fit_samples(coords, rounded, structures=[{"ranges": [math.inf, math.inf, None]}], trend=0)
+        assert found.model.sill[0, 0] == pytest.approx(values.var(), rel=0.5)
+
+
 def test_an_option_without_effect_is_named(block):
     with pytest.warns(vario.VarioWarning, match="not isotropic in spite of `isotropic`"):
         vario.fit_samples(*block, isotropic=True, structures=[{"ranges": [math.inf, math.inf, None]}], trend=0)

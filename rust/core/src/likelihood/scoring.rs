@@ -103,7 +103,14 @@ impl Posterior<'_> {
             for (step, turn) in secants.iter().rev().take(SECANTS).rev() {
                 correct(&mut curvature, step, turn);
             }
-            let step = self.step(&local, &curvature, reach).ok_or_else(singular)?;
+            let Some(step) = self.step(&local, &curvature, reach) else {
+                if secants.is_empty() {
+                    return Err(singular());
+                }
+                // Corrections along nearly the same line can round to a curvature that is not positive definite.
+                secants.clear();
+                continue;
+            };
             let promised = local.gradient.dot(&step) - 0.5 * step.dot(&(&curvature * &step));
             // A spherical's likelihood has corners, where the gradient never vanishes and the reach shrinks instead.
             if promised < self.problem.tolerance || reach < SHORTEST_STEP || passes == MOST_PASSES {
