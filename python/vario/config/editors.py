@@ -16,6 +16,10 @@ SCHEMA_FILE = "vario.schema.json"
 
 
 class _ForToml(GenerateJsonSchema):
+    def generate_inner(self, schema: Any) -> JsonSchemaValue:
+        """A copy, or older pydantics would give one key's default to all keys of its type."""
+        return dict(super().generate_inner(schema))
+
     def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
         """TOML has no null: a key is left out instead."""
         return self.generate_inner(schema["schema"])

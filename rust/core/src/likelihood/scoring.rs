@@ -105,7 +105,7 @@ impl Posterior<'_> {
             }
             let Some(step) = self.step(&local, &curvature, reach) else {
                 if secants.is_empty() {
-                    return Err(singular());
+                    break false;
                 }
                 // Corrections along nearly the same line can round to a curvature that is not positive definite.
                 secants.clear();
@@ -120,10 +120,9 @@ impl Posterior<'_> {
                 break false;
             }
             passes += 1;
-            let Some(trial) =
-                self.about(self.parameters.admit(&local.x + &step), &local.evaluation, STEERING_PROBES)?
-            else {
-                reach = 0.25 * step.norm();
+            let trial = self.about(self.parameters.admit(&local.x + &step), &local.evaluation, STEERING_PROBES)?;
+            let Some(trial) = trial.filter(|trial| self.is_sound(trial)) else {
+                reach = 0.25 * step.norm().min(reach);
                 continue;
             };
             let gained = trial.value - local.value;
@@ -138,9 +137,15 @@ impl Posterior<'_> {
             }
         };
         if self.problem.draws > 0 {
-            local = self.about(local.x.clone(), &local.evaluation, FINAL_PROBES)?.unwrap_or(local);
+            let closer = self.about(local.x.clone(), &local.evaluation, FINAL_PROBES)?;
+            local = closer.filter(|closer| self.is_sound(closer)).unwrap_or(local);
         }
         self.solution(local, passes, converged).ok_or_else(singular)
+    }
+
+    /// Whether the search can go on from here, and end here.
+    fn is_sound(&self, local: &Local) -> bool {
+        local.gradient.norm().is_finite() && self.laplace(local).is_some_and(|(evidence, _)| evidence.is_finite())
     }
 
     /// The best step no longer than `reach`, that keeps to the limits of each parameter and of the sill.
