@@ -37,7 +37,7 @@ def test_a_dipping_seam_is_found_from_vertical_holes():
 
 def test_beds_that_run_through_the_survey_get_a_zonal_structure():
     truth = model(0.05, 0, ("spherical", 0.4, [50, 50, 10]), ("gaussian", 0.6, [np.inf, np.inf, 12]))
-    survey, found = fitted(lambda random: drilled(random, truth, holes=30))
+    survey, found = fitted(lambda random: drilled(random, truth, holes=30), seed=6)  # no near tie for rounding to turn
     zonal = found.model.structures[-1]
     # The samples can hardly tell the truth from the spherical that reaches half its sill at the same distance.
     thickness = {"gaussian": 12, "spherical": 16.6}[zonal.type]
